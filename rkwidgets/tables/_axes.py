@@ -9,6 +9,7 @@ from rkwidgets._checks import FloatArray, frozen
 from rkwidgets.tables import _names as names
 from rkwidgets.tables._table import Account, Column, Table, count, listing, quote
 
+_FIRST_FIELD = {"mm:ss": 60.0, "hh:mm": 3600.0}
 _LENGTHS = ("m", "cm", "mm", "μm", "um", "nm", "micron", "microns")
 
 
@@ -57,7 +58,7 @@ def choose_y(table: Table, x: Column, account: Account) -> Column:
         raise _too_few(table)
     best = max(candidates, key=_signal_score)
     if best.kind == "ruined":
-        raise ValueError(ruin_message(table))
+        raise ValueError(table.ruin)
     for column in table.columns:
         mixed = column.kind == "text" and any(w[:1].isdigit() for w in column.words.values())
         if mixed and _says(names.SIGNAL, column) and not _says(names.SIGNAL, best):
@@ -70,20 +71,22 @@ def choose_y(table: Table, x: Column, account: Account) -> Column:
     return best
 
 
-def ruin_message(table: Table) -> str:
-    """Name every ruined column, and give the first one's cause."""
-    first, *rest = (column for column in table.columns if column.kind == "ruined")
-    also = f" Also unreadable: {listing([column.label for column in rest])}." if rest else ""
-    return first.problem + also
-
-
 def numbered_columns(table: Table) -> dict[Column, float]:
     """Return the columns headed by numbers, if there are enough to be a wide table's sizes."""
     found = {}
     for column in table.columns:
-        if column.kind == "number" and re.fullmatch(r"\d*[.,]?\d+([eE][-+]?\d+)?", column.name):
+        if re.fullmatch(r"\d*[.,]?\d+([eE][-+]?\d+)?", column.name):
             found[column] = float(column.name.replace(",", "."))
+        elif found and column.kind == "number" and names.PAN.search(names.plain(column.name)):
+            found[column] = 0.0
     return found if len(found) >= 3 else {}
+
+
+def is_wide(table: Table, along: str) -> bool:
+    """Tell whether the times or sizes run across the headings, not down a column."""
+    named = any(_is_named(column, along) and _known(column).size for column in table.columns)
+    corner = along == "size" or _is_named(table.columns[0], along)
+    return corner and not named and bool(numbered_columns(table))
 
 
 def row_names(table: Table) -> list[str]:
@@ -92,9 +95,13 @@ def row_names(table: Table) -> list[str]:
     return [words.get(row, f"line {line}") for row, line in enumerate(table.lines)]
 
 
-def across(table: Table, row: str | int | None, account: Account) -> tuple[Column, Column, int]:
+def across(
+    table: Table, row: str | int | None, along: str, account: Account
+) -> tuple[Column, Column, int]:
     """Return a wide table's headings and one of its rows as two columns, and that row."""
     numbered, labels = numbered_columns(table), row_names(table)
+    if table.ruin:
+        raise ValueError(table.ruin)
     if not numbered:
         raise ValueError(f"row is for tables headed by numbers, and {table.name} is not one.")
     if isinstance(row, str) and labels.count(row) == 1:
@@ -113,17 +120,22 @@ def across(table: Table, row: str | int | None, account: Account) -> tuple[Colum
         account.tell(line)
     if rest := [column.label for column in table.columns if column not in numbered]:
         account.tell(f"Columns not headed by a number are left out: {listing(rest)}.")
-    unit = next(iter(numbered)).unit
-    x = Column("heading", "heading", unit, "number", frozen(list(numbered.values())), {})
+    corner = table.columns[0]
+    name, unit = (corner.name, corner.unit) if _is_named(corner, along) else (along, "")
+    unit = next(iter(numbered)).unit or unit
+    x = Column(name, name, unit, "number", frozen(list(numbered.values())), {})
     readings = frozen([column.values[index] for column in numbered])
-    return x, Column(labels[index], labels[index], "", "number", readings, {}), index
+    label = labels[index]
+    doubts = tuple(d for column in numbered if index in column.words for d in column.doubts)
+    return x, Column(label, *names.split_unit(label), "number", readings, {}, "", doubts), index
 
 
-def with_pan(column: Column, account: Account) -> Column:
+def with_pan(table: Table, column: Column, account: Account) -> Column:
     """Give the pan of a sieve stack the size 0."""
     smallest = np.nanmin(column.values)
     values = column.values.copy()
-    for row, word in column.words.items():
+    gaps = np.flatnonzero(np.isnan(values)).tolist()
+    for row, word in ((r, c.words[r]) for r in gaps for c in table.columns if r in c.words):
         below = re.fullmatch(r"<\s*(\d*[.,]?\d+)\D*", word)
         if names.PAN.search(names.plain(word)) or (
             below and float(below[1].replace(",", ".")) <= smallest
@@ -139,8 +151,7 @@ def times(
     """Return a time column in the wanted unit, and that unit. Clocks start at the first reading."""
     values, unit = column.values, column.unit if stated is None else stated
     if column.kind in ("clock", "date"):
-        values, unit = np.round(values - _earliest(column), 6), "s"
-        account.tell("Clock times are counted from the first reading.")
+        values, unit = _elapsed(column, stated, account), "s"
     elif unit == names.DAY_FRACTION or (stated is None and _is_day_fraction(column, account)):
         midnights = np.zeros(len(values))
         midnights[np.isfinite(values)] = np.cumsum(np.diff(_known(column), prepend=0) < -0.5)
@@ -163,6 +174,22 @@ def times(
         )
     account.tell(f"Time is converted from {unit} to {wanted}.")
     return values * names.SECONDS[unit] / names.SECONDS[wanted], wanted
+
+
+def _elapsed(column: Column, stated: str | None, account: Account) -> FloatArray:
+    start, scale = _earliest(column), 1.0
+    if column.unit and stated in _FIRST_FIELD:
+        scale = _FIRST_FIELD[stated] / _FIRST_FIELD[column.unit]
+    elif stated not in (None, "s"):
+        raise ValueError(
+            f"Column {quote(column.label)} holds clock times, so x_unit cannot be {stated!r}."
+            " To convert them, use time_unit."
+        )
+    if column.kind == "clock" and start * scale < 3600:
+        account.tell("The times begin within an hour of 0:00, so they are read as a stopwatch's.")
+        return column.values * scale
+    account.tell("Clock times are counted from the first reading.")
+    return np.round(column.values - start, 6) * scale
 
 
 def _is_day_fraction(column: Column, account: Account) -> bool:
@@ -192,8 +219,8 @@ def _earliest(column: Column) -> float:
 
 
 def _too_few(table: Table) -> ValueError:
-    if any(column.kind == "ruined" for column in table.columns):
-        return ValueError(ruin_message(table))
+    if table.ruin:
+        return ValueError(table.ruin)
     found = [
         f"{quote(column.label)} has {quote(word)} on line {table.lines[row]}"
         for column in table.columns
@@ -260,7 +287,8 @@ def _time_score(column: Column) -> tuple[float, ...]:
         named or not _says(names.SIGNAL, column),
         rising,
         named and column.kind == "number",  # elapsed time is finer than the clock beside it
-        named and np.count_nonzero(steps) > len(steps) / 2,
+        named and round(np.count_nonzero(steps) / len(known), 1),
+        named and not re.search("dat|fecha", names.plain(column.name)),
     )
 
 

@@ -16,7 +16,7 @@ _TIME_UNITS = {
 _PLAIN_UNIT = re.compile(
     "|".join(_TIME_UNITS.values())
     + r"|%|wt ?%|[°º] ?[cf]|deg ?[cf]|k|pp[mb]|ntu|a\.?u\.?|-|hh:mm(:ss)?|mm:ss|microns?|volts?"
-    + r"|[kmμucn]?(g|m|l|v|s|mol|pa|bar)(/[kmμucd]?(g|m|l|s|min|h)\^?[23]?)?"
+    + r"|[kmμucn]?(g|m|l|v|s|mol|pa|bar)([/ ·][kmμucd]?(g|m|l|s|min|h)\^?[-⁻]?[123¹²³]?)?"
 )
 _BRACKETED = re.compile(r"(.*?)\s*(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]|\{([^{}]*)\})")
 _SUFFIXED = re.compile(r"(.+?)(?:\s*/\s*|\s+in\s+|,\s*|_in_|[_ ])(?=(.+))")
@@ -59,14 +59,24 @@ def time_unit_of(text: str) -> str:
     return next((unit for unit, forms in _TIME_UNITS.items() if re.fullmatch(forms, word)), "")
 
 
+def is_axis(heading: str) -> bool:
+    """Tell whether a heading names a time or a size."""
+    name = split_unit(heading.lstrip("# "))[0]
+    words = plain(name)
+    brief = len(words.split()) <= 6 and not re.search(r"[:=]", words)
+    return name == "t" or (brief and bool(TIME.search(words) or SIZE.search(words)))
+
+
 def is_unit(text: str) -> bool:
     """Tell whether a cell holds a unit alone, such as `mg/L` or `[anything]`."""
-    bracketed = _BRACKETED.fullmatch(text)
+    bracketed = _BRACKETED.fullmatch(text[:200])
     return not bracketed[1] if bracketed else bool(_PLAIN_UNIT.fullmatch(text.casefold()))
 
 
 def split_unit(label: str) -> tuple[str, str]:
     """Split `t (min)`, `t [min]`, `t/min`, `t in min` or `t_min` into a name and a unit."""
+    if len(label) > 200:
+        return label, ""
     if bracketed := _BRACKETED.fullmatch(label):
         name, *units = bracketed.groups("")
         unit = "".join(units).strip()

@@ -109,7 +109,7 @@ def read_series(
     run: which run, from 1, where time starts again further down the file.
     repeats: whether readings that share a time are averaged or all kept.
     zero: the time to count from, or "note" for the first reading after the last note, if any.
-        Earlier readings are left out.
+        A note made after the signal has changed does not count. Earlier readings are left out.
     baseline: a number to subtract from `y`; "before" for the median of the readings before time
         zero, if any; "drift" for a straight line from those to the last readings.
     window: the first and last `x` to keep, counted from time zero. Either may be None.
@@ -127,12 +127,11 @@ def read_series(
     account = Account(list(table.report), list(table.doubts))
     choices: dict[str, Any] = dict(table.options)
 
-    wide = along == "size" and x is None and y is None and axes.numbered_columns(table)
-    if wide or row is not None:
+    if row is not None or (x is None and y is None and axes.is_wide(table, along)):
         if x is not None or y is not None:
             raise ValueError("row reads across the table, so x and y cannot be given with it.")
-        first, second, index = axes.across(table, row, account)
-        first, rows = replace(first, name=along), np.full(len(first.values), index)
+        first, second, index = axes.across(table, row, along, account)
+        rows = np.full(len(first.values), index)
         unique = axes.row_names(table).count(second.label) == 1
         choices["row"] = second.label if unique else index
     else:
@@ -144,10 +143,15 @@ def read_series(
         rows = np.arange(len(table))
         choices |= {"x": first.label, "y": second.label}
 
+    for doubt in (*first.doubts, *second.doubts):
+        if not (x_unit and "x_unit" in doubt):
+            account.doubt(doubt)
+
     if along == "time":
         xs, unit = axes.times(first, x_unit, time_unit, account)
     else:
-        xs, unit = axes.with_pan(first, account).values, first.unit if x_unit is None else x_unit
+        xs = axes.with_pan(table, first, account).values
+        unit = first.unit if x_unit is None else x_unit
     kept = np.flatnonzero(np.isfinite(xs) & np.isfinite(second.values))
     if not kept.size:
         raise ValueError(f"No row has both {quote(first.label)} and {quote(second.label)}.")
@@ -178,7 +182,7 @@ def read_series(
         ys, rows = np.add.reduceat(ys, starts) / sizes, rows[starts]
         account.tell(f"Readings that share a time are averaged: {len(kept):,} became {len(xs):,}.")
 
-    origin = _origin(zero, notes, unit, account)
+    origin = _origin(zero, notes, xs, ys, unit, account)
     xs = xs - (origin or 0.0)
     level, ys = _less_baseline(baseline, xs, ys, account)
     shown = _within(window, xs, origin is not None, unit, account)
@@ -249,7 +253,12 @@ def _in_order(
 
 
 def _origin(
-    zero: float | str | None, notes: list[Note], unit: str, account: Account
+    zero: float | str | None,
+    notes: list[Note],
+    t: FloatArray,
+    y: FloatArray,
+    unit: str,
+    account: Account,
 ) -> float | None:
     if zero is None:
         return None
@@ -259,12 +268,21 @@ def _origin(
         return origin
     if zero != "note":
         raise ValueError(f"zero must be a number or 'note'; got {zero!r}.")
-    if not notes:
+    # The response is under way once it has made half of its largest change.
+    change = np.abs(y - y[0])
+    risen = t[min(int(np.argmax(change >= change.max() / 2)) + 2, len(t) - 1)]
+    early = [note for note in notes if (note.x or 0.0) <= risen]
+    if late := notes[len(early) :]:
+        account.doubt(
+            f"The note {quote(late[-1].text)} on line {late[-1].line} comes after the signal has"
+            f" changed, so it is not taken as time zero. To use it, give zero={late[-1].x:g}."
+        )
+    if not early:
         account.tell("No note marks a time zero, so time is not shifted.")
         return None
-    last = notes[-1]
+    last = early[-1]
     account.tell(
-        f"Time zero is at the last note, {quote(last.text)} on line {last.line}"
+        f"Time zero is at the note {quote(last.text)} on line {last.line}"
         f" ({_amount(last.x or 0.0, unit)})."
     )
     return last.x

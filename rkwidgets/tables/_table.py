@@ -37,7 +37,7 @@ class Column:
 
     `values` is NaN where a cell is missing or is not a number; `words` has such cells' text by
     row. Clock times are seconds since the first midnight, and dates seconds since 1970. A ruined
-    column has no values, and `problem` says why.
+    column has no values, and `problem` says why. `doubts` concern whoever uses the column.
     """
 
     label: str
@@ -47,6 +47,7 @@ class Column:
     values: FloatArray = field(repr=False)
     words: Mapping[int, str] = field(repr=False)
     problem: str = field(default="", repr=False)
+    doubts: tuple[str, ...] = field(default=(), repr=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +76,13 @@ class Table:
     def __repr__(self) -> str:
         labels = listing([column.label for column in self.columns])
         return f"<Table of {self.name}: {count(len(self), 'row')} of {labels}>"
+
+    @property
+    def ruin(self) -> str:
+        """A message that names every ruined column, or '' if there is none."""
+        ruined = [column for column in self.columns if column.kind == "ruined"]
+        also = f" Also unreadable: {listing([c.label for c in ruined[1:]])}." * (len(ruined) > 1)
+        return ruined[0].problem + also if ruined else ""
 
     def column(self, key: str | int) -> Column:
         """Return a column by its heading, with or without the unit, or by its position from 0."""
@@ -108,13 +116,18 @@ class Table:
             return ticks.astype("m8[us]" if column.kind == "clock" else "M8[us]")
 
         frame = pd.DataFrame({column.label: cells(column) for column in self.columns})
+        remarks = [doubt for column in self.columns for doubt in column.doubts]
         # Plain lists and dicts, because pandas writes attrs as JSON in some formats.
         frame.attrs = {
             "units": {column.label: column.unit for column in self.columns if column.unit},
             "notes": [{"text": n.text, "line": n.line, "row": n.row} for n in self.notes],
-            "report": list(self.report),
+            "report": [*self.report, *remarks, *filter(None, [self.ruin])],
         }
         return frame
+
+
+class Unreadable(Exception):
+    """Raised with the position of a cell that ruins its column, and the cause."""
 
 
 @dataclass

@@ -1,0 +1,156 @@
+"""A column of raw cells, each sorted into empty, missing, a value or a word.
+
+The cells are held as one run of bytes and sorted with array operations. Only unusual cells meet a
+regular expression, and then once for each shape (the cell with every digit made 0). That is what
+keeps a messy file within a few times `pandas.read_csv`.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from rkwidgets.tables._names import is_unit
+from rkwidgets.tables._table import BoolArray, IntArray
+from rkwidgets.tables._times import match_time
+
+EMPTY, MISSING, NUMBER, TIME, WORD = range(5)
+
+_MISSING = re.compile(
+    r"[-+]?nan|n[./]?[ad]\.?|null|none|nil|nat|missing|k\.a\.|[-–—.?*]{1,4}|<na>"
+    r"|#(n/?a|nv|n/d|div/0!|value!|wert!|num!|ref!|name\?|null!)",
+    re.IGNORECASE,
+)
+_DIGITS = r"[-+]?(?:\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?|[.,]?\d(?:[\d.,]*\d)?\.?)(?:[eE][-+]?\d+)?"
+_NUMBER = re.compile(_DIGITS, re.ASCII)
+_QUANTITY = re.compile(rf"{_DIGITS} ?(\D.*)", re.ASCII)
+_LOOKALIKES = {"−": "-", "–": "-", "‐": "-", "‑": "-", "\xa0": " ", "\u202f": " ", "\u2009": " "}
+_TO_SHAPE = bytes.maketrans(b"123456789", b"0" * 9)
+_DIGIT, _MARK, _SIGN, _EXPONENT, _OTHER = 1, 2, 4, 8, 16
+_FAMILIES = {b"0123456789": _DIGIT, b".,": _MARK, b"+-": _SIGN, b"eE": _EXPONENT, b"\n": 0}
+_TO_FAMILY = bytes(
+    next((family for members, family in _FAMILIES.items() if byte in members), _OTHER)
+    for byte in range(256)
+)
+
+
+def sort_cell(cell: str) -> int:
+    """Return EMPTY, MISSING, NUMBER, TIME or WORD for one trimmed cell."""
+    if not cell:
+        return EMPTY
+    cell = ascii_signs(cell)
+    if _MISSING.fullmatch(cell):
+        return MISSING
+    if len(cell) > 60:
+        return WORD
+    if match_time(cell):
+        return TIME
+    return NUMBER if _NUMBER.fullmatch(cell) else WORD
+
+
+def unit_in(cell: str) -> str:
+    """Return the unit of a cell such as `45 %`, or ''."""
+    quantity = _QUANTITY.fullmatch(ascii_signs(cell)) if len(cell) < 60 else None
+    return quantity[1] if quantity and is_unit(quantity[1]) else ""
+
+
+def ascii_signs(text: str) -> str:
+    if not text.isascii():
+        for lookalike, sign in _LOOKALIKES.items():
+            text = text.replace(lookalike, sign)
+    return text
+
+
+class Strip:
+    """Strings without line feeds, packed end to end."""
+
+    def __init__(self, joined: str) -> None:
+        self.data = joined.encode(errors="replace") + b"\n"
+        self.bytes = np.frombuffer(self.data, np.uint8)
+        ends = np.flatnonzero(self.bytes == ord("\n"))
+        self.edges = np.concatenate([[0], ends + 1], dtype=np.int32)
+
+    def __len__(self) -> int:
+        return len(self.edges) - 1
+
+    def __getitem__(self, index: int) -> str:
+        return self.data[self.edges[index] : self.edges[index + 1] - 1].decode()
+
+    def take(self, rows: IntArray) -> str:
+        """Return the strings at rising `rows`, joined by line feeds."""
+        if len(rows) and rows[-1] - rows[0] == len(rows) - 1:
+            return self.data[self.edges[rows[0]] : self.edges[rows[-1] + 1] - 1].decode()
+        chosen = np.zeros(len(self), bool)
+        chosen[rows] = True
+        return self.bytes[np.repeat(chosen, np.diff(self.edges))][:-1].tobytes().decode()
+
+    def by_shape(self, rows: IntArray) -> Iterator[tuple[str, IntArray]]:
+        """Yield each shape among `rows`, with the rows that have it."""
+        if not len(rows):
+            return
+        joined = self.take(rows).encode().translate(_TO_SHAPE) + b"\n"
+        first = joined[: joined.index(b"\n") + 1]
+        if len(joined) == len(first) * len(rows) and joined == first * len(rows):
+            yield first[:-1].decode(), rows
+            return
+        shapes = joined.split(b"\n")[:-1]
+        numbering = {shape: code for code, shape in enumerate(dict.fromkeys(shapes))}
+        codes = np.fromiter(map(numbering.__getitem__, shapes), np.intp, len(rows))
+        ordered, ends = rows[np.argsort(codes, kind="stable")], np.bincount(codes).cumsum().tolist()
+        for shape, start, end in zip(numbering, [0, *ends], ends, strict=False):
+            yield shape.decode(), ordered[start:end]
+
+
+class Cells(Strip):
+    """A column. `sorts` says what each cell is; `unit` is one that was written in every cell."""
+
+    def __init__(self, joined: str, unit: str = "") -> None:
+        if " " in joined or "\t" in joined or not joined.isascii():
+            joined = "\n".join(map(str.strip, joined.replace("\u200b", "").split("\n")))
+        super().__init__(joined)
+        self.unit = unit
+        self.sorts = np.where(np.diff(self.edges) > 1, NUMBER, EMPTY).astype(np.uint8)
+        quantities: dict[str, list[IntArray]] = {}
+        for shape, rows in self.by_shape(np.flatnonzero(self._unusual())):
+            self.sorts[rows] = sort = sort_cell(shape)
+            if sort == WORD and not unit and (suffix := unit_in(self[rows[0]])):
+                quantities.setdefault(suffix, []).append(rows)
+        for suffix, groups in quantities.items():
+            bare = np.count_nonzero(self.sorts == NUMBER)
+            if sum(map(len, groups)) > max(bare, 1) and len(quantities) == 1:
+                cut = re.sub(rf"(?m)(?<=\d)\s?{re.escape(suffix)}$", "", joined)
+                Cells.__init__(self, cut, suffix)
+
+    def _unusual(self) -> BoolArray:
+        """Mark the cells that are neither empty nor plainly made of a number's characters."""
+        families = np.frombuffer(self.data.translate(_TO_FAMILY), np.uint8)
+        first, last = families[self.edges[:-1]], families[self.edges[1:] - 2]
+        unusual: BoolArray = (first != 0) & ((last != _DIGIT) | (first == _EXPONENT))
+        signs = np.flatnonzero(families == _SIGN)
+        strays = signs[(families[signs - 1] != 0) & (families[signs - 1] != _EXPONENT)]
+        for places in (strays, np.flatnonzero(families == _OTHER)):
+            unusual[np.searchsorted(self.edges, places, side="right") - 1] = True
+        # Dates with points, such as 31.12.2024, have only a number's characters.
+        middle = self[len(self) // 2], self[len(self) // 4], self[max(len(self) - 2, 0)]
+        return first != 0 if any(map(match_time, middle)) else unusual
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A file's cells. Delimited text also has its lines, their cell counts and its separator."""
+
+    columns: list[Cells]
+    separator: str = ""
+    lines: Strip | None = None
+    widths: IntArray | None = None
+
+    def row(self, index: int) -> list[str]:
+        return [cells[index] for cells in self.columns]
+
+    def text(self, index: int) -> str:
+        """Return a line as its author would read it."""
+        filled = [cell for cell in self.row(index) if cell]
+        if self.lines is None or len(filled) < 2:
+            return " ".join(filled)
+        return self.lines[index].strip(self.separator + " ").replace("\t", " ")

@@ -1,0 +1,179 @@
+"""Numbers in any locale: decide what points and commas mean, or say why that cannot be done."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from rkwidgets._checks import FloatArray
+from rkwidgets.tables._table import Account, Unreadable
+
+_OTHER = {".": ",", ",": "."}
+_CALLED = {".": "point", ",": "comma"}
+
+
+def _thousands(mark: str) -> str:
+    return rf"[-+]?[1-9]\d{{0,2}}(?:{re.escape(mark)}\d{{3}})+"
+
+
+# A cell in which the mark can only be decimal; one with thousands grouped by the other mark.
+_PROOF = {
+    mark: re.compile(
+        rf"^(?!{_thousands(mark)}$)(?:{_thousands(other)}|[-+]?\d*){re.escape(mark)}\d*"
+        r"(?:[eE][-+]?\d+)?$",
+        re.MULTILINE,
+    )
+    for mark, other in _OTHER.items()
+}
+_GROUPED = {mark: re.compile(rf"^{_thousands(mark)}$", re.MULTILINE) for mark in _OTHER}
+_MILLIONS = {mark: re.compile(rf"\d[{mark}]\d{{3}}[{mark}]\d{{3}}") for mark in _OTHER}
+_MISPLACED = {
+    mark: re.compile(
+        rf"^(?!{_thousands(mark)}(?:[{other}]\d*)?$).*[{mark}]",
+        re.MULTILINE,
+    )
+    for mark, other in _OTHER.items()
+}
+
+
+def proven_marks(columns: Iterable[str]) -> set[str]:
+    """Return the marks that are certainly decimal somewhere in these columns of joined cells."""
+    return {m for text in columns for m in _OTHER if m in text and _PROOF[m].search(text)}
+
+
+def read_numbers(
+    text: str, given: str | None, elsewhere: set[str], separator: str, account: Account
+) -> FloatArray:
+    """Read cells joined by line feeds, giving NaN for any that is no number.
+
+    `given` is the user's decimal mark, and `elsewhere` the marks proven by the whole table.
+    """
+    for spacer in " '’":
+        text = text.replace(spacer, "")
+    present, proven = [mark for mark in _OTHER if mark in text], proven_marks([text])
+    if not present:
+        return _floats(text)
+    if given:
+        mark = given
+    elif len(proven) == 2:
+        return _mixed(text, account)
+    elif proven:
+        (mark,) = proven
+    else:
+        mark = _unproven(text, present, elsewhere, separator, account)
+
+    other = _OTHER[mark]
+    if other in text and (stray := _MISPLACED[other].search(text)) and given:
+        cause = f"has a {_CALLED[other]}, but the decimal mark was given as a {_CALLED[mark]}"
+        raise Unreadable(_index(text, stray), cause)
+    if other in text:
+        cleaned = _MISPLACED[other].sub("?", text).replace(other, "")
+        values = _floats(cleaned.replace(mark, "."))
+        _check_thousands(text, other, values, bool(given or proven), account)
+    else:
+        values = _floats(text.replace(mark, "."))
+        if np.isnan(values).any() and (millions := _MILLIONS[mark].search(text)):
+            raise _lost_decimals(text, millions)
+    if mark == "," and mark in text:
+        account.tell("commas are decimal marks.")
+    return values
+
+
+def _floats(text: str) -> FloatArray:
+    cells = text.split("\n")
+    try:
+        return np.array(cells, dtype=np.float64)
+    except ValueError:
+        return np.array([_float(cell) for cell in cells])
+
+
+def _float(cell: str) -> float:
+    try:
+        return float(cell)
+    except ValueError:
+        return np.nan
+
+
+def _index(text: str, match: re.Match[str]) -> int:
+    return text.count("\n", 0, match.start())
+
+
+def _mixed(text: str, account: Account) -> FloatArray:
+    """Read a hand-typed column that uses both marks for decimals."""
+    rarer = min(_OTHER, key=text.count)
+    if unclear := _GROUPED[rarer].search(text) or re.search(r"[.,]\d*[.,]", text):
+        raise Unreadable(_index(text, unclear), "is unclear: the column mixes points and commas")
+    account.doubt("both points and commas are read as decimal marks.")
+    return _floats(text.replace(",", "."))
+
+
+def _unproven(
+    text: str, present: list[str], elsewhere: set[str], separator: str, account: Account
+) -> str:
+    """Choose the decimal mark of a column whose only marks are like that of 1,234 or 1.234."""
+    mark = present[0]
+    first = _GROUPED[mark].search(text)
+    if first is None:
+        return mark
+    if len(present) == 1 and _MILLIONS[mark].search(text):
+        return _OTHER[mark]
+    if len(present) == 1:
+        # Whoever writes 500 without decimals does not write 1.500 for one and a half.
+        hundreds = re.search(r"(?m)^[-+]?[1-9]\d\d?\d?$", text) and re.search(
+            r"(?m)[.,]\d\d0$", text
+        )
+        if elsewhere == {_OTHER[mark]} or (hundreds and mark not in elsewhere):
+            if not re.search(r"(?m)^[-+]?\d+$", text) and separator != ",":
+                account.doubt(
+                    f"{first[0]} is read as {first[0].replace(mark, '')}, since the other columns"
+                    f" have decimal {_CALLED[_OTHER[mark]]}s. Check that this is right."
+                )
+            return _OTHER[mark]
+        if mark in elsewhere or (mark == "." and separator != ";"):
+            return mark
+        if separator == ";":
+            account.doubt(
+                f"{first[0]} is read with a decimal {_CALLED[mark]}. If that separates thousands,"
+                f" give decimal='{_OTHER[mark]}'."
+            )
+            return mark
+    raise Unreadable(
+        _index(text, first),
+        f"could be {first[0].replace(mark, '.')} or {first[0].replace(mark, '')}."
+        " Say which mark is decimal with decimal=',' or decimal='.'",
+    )
+
+
+def _check_thousands(
+    text: str, mark: str, values: FloatArray, certain: bool, account: Account
+) -> None:
+    """Tell true thousands from what a spreadsheet makes of another locale's decimals.
+
+    It reads 50.026184 as fifty million and 50.02491 as five million, so a smooth signal jumps
+    tenfold whenever its last digit is a zero.
+    """
+    millions = _MILLIONS[mark].search(text)
+    if millions and _OTHER[mark] not in text:
+        with np.errstate(all="ignore"):
+            decades = np.diff(np.log10(np.abs(values)))
+            tenfold = (np.abs(decades) > 0.9) & (np.abs(decades - decades.round()) < 0.02)
+        jumps = (tenfold[:-1] & tenfold[1:] & (decades[:-1] * decades[1:] < 0)).any()
+        believable = mark == "," or np.nanmin(np.abs(values)) < 1e6 or (values % 100 == 0).all()
+        if jumps or not (certain or believable):
+            raise _lost_decimals(text, millions)
+    grouped = _GROUPED[mark].search(text)
+    sizes = np.abs(values[np.isfinite(values)])
+    small = sizes[sizes < 1000]
+    if grouped and _OTHER[mark] in text and len(small) > 2 * (len(sizes) - len(small)):
+        if small.max() < 20:
+            cause = f"is unclear: the rest of the column has decimal {_CALLED[_OTHER[mark]]}s"
+            raise Unreadable(_index(text, grouped), cause)
+    account.tell(f"{_CALLED[mark]}s separate thousands.")
+
+
+def _lost_decimals(text: str, where: re.Match[str]) -> Unreadable:
+    return Unreadable(
+        _index(text, where),
+        "has lost its decimal mark, probably to a spreadsheet set to another language."
+        " Export the file again from the instrument",
+    )
