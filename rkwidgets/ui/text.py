@@ -1,0 +1,120 @@
+"""Numbers and labels as text, for the page, for matplotlib and for plain output.
+
+A label is plain Unicode, except that `C_{A0}` makes a subscript and `e^{−kt}` a superscript.
+"""
+
+import html
+import math
+import re
+
+_SCRIPT = re.compile(r"([_^])\{([^{}_^$\\%#&~\"'`\n]{1,24})\}")
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff\u2060]")
+_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def literal(text: object) -> str:
+    """Protect text from a user's file, so that nothing in it is read as a sub- or superscript."""
+    return str(text).replace("{", "\u2060{")
+
+
+def to_plain(label: str) -> str:
+    def flatten(match: re.Match[str]) -> str:
+        sign, script = match.groups()
+        return sign + (script if script.isalnum() else f"({script})")
+
+    return _UNPRINTABLE.sub("", _SCRIPT.sub(flatten, label))
+
+
+def to_attribute(label: str) -> str:
+    return html.escape(to_plain(label))
+
+
+def to_html(label: str) -> str:
+    return _convert(label, "<sub>{}</sub>", "<sup>{}</sup>")
+
+
+def to_svg(label: str) -> str:
+    # A shift by dy holds until undone. Firefox does not know baseline-shift.
+    script = '<tspan dy="{}" font-size="75%">{{}}</tspan><tspan dy="{}">\u200b</tspan>'
+    return _convert(label, script.format(3, -3), script.format(-5, 5))
+
+
+def to_matplotlib(label: str) -> str:
+    def mathtext(match: re.Match[str]) -> str:
+        script = match[2].replace(" ", r"\ ")
+        return rf"${match[1]}{{\mathrm{{{script}}}}}$"
+
+    pieces, end = [], 0
+    for match in _SCRIPT.finditer(label):
+        # A backslash just before the opening $ would escape it.
+        before = re.sub(r"\\$", "\\\\\u200b", label[end : match.start()])
+        pieces += [before.replace("$", r"\$"), mathtext(match)]
+        end = match.end()
+    return _UNPRINTABLE.sub("", "".join([*pieces, label[end:].replace("$", r"\$")]))
+
+
+def _convert(label: str, subscript: str, superscript: str) -> str:
+    pieces = _SCRIPT.split(label)
+    result = [html.escape(pieces[0])]
+    for sign, script, after in zip(pieces[1::3], pieces[2::3], pieces[3::3], strict=True):
+        tag = subscript if sign == "_" else superscript
+        result += [tag.format(html.escape(script)), html.escape(after)]
+    return _UNPRINTABLE.sub("", "".join(result))
+
+
+def format_number(value: float, digits: int = 3) -> str:
+    """Write a number to so many significant digits, as a textbook would.
+
+    >>> [format_number(x) for x in (0.68, -1234.5, 2.5e-7, 0.99962)]
+    ['0.680', '−1234', '2.50×10⁻⁷', '0.9996']
+    """
+    if not math.isfinite(value):
+        return "–" if math.isnan(value) else "∞" if value > 0 else "−∞"
+    if value == 0:
+        return "0"
+    # A conversion of 0.9996 must not read as complete.
+    while digits < 6 and any(0 < 1 - value / full < 0.5 * 10.0**-digits for full in (1, 100)):
+        if min(abs(1 - value), abs(1 - value / 100)) < 5e-7:
+            break
+        digits += 1
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    if -4 < int(exponent) < 5:
+        return f"{value:.{max(digits - 1 - int(exponent), 0)}f}".replace("-", "−")
+    return f"{mantissa.replace('-', '−')}×{power_of_ten(int(exponent))}"
+
+
+def format_estimate(value: float, error: float) -> str:
+    """Write value ± error, both to the error's second digit.
+
+    >>> format_estimate(213.809, 12.35), format_estimate(4.71e-5, 3.2e-6)
+    ('214 ± 12', '(4.71 ± 0.32)×10⁻⁵')
+    """
+    if not (math.isfinite(value) and math.isfinite(error)) or error <= 1e-7 * abs(value):
+        return f"{format_number(value, 6)} ± {format_number(error, 1)}"
+    exponent = math.floor(math.log10(max(abs(value), error)))
+    shift = 0 if -4 < exponent < 5 else exponent
+    value, error = value / 10.0**shift, error / 10.0**shift
+    places = max(1 - int(f"{error:.1e}".split("e")[1]), 0)
+    text = f"{value:z.{places}f} ± {error:.{places}f}".replace("-", "−")
+    return f"({text})×{power_of_ten(shift)}" if shift else text
+
+
+def power_of_ten(exponent: int) -> str:
+    return "10" + str(exponent).translate(_SUPERSCRIPT)
+
+
+def parse_number(text: str) -> float:
+    """Read a typed number: 0.68, 0,68, −3, 2.5e-7, 2.5×10^-7 or 2/3."""
+    cleaned = re.sub("([⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+)", r"^\1", text.strip())
+    cleaned = cleaned.translate(str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹−–,", "-0123456789--."))
+    cleaned = re.sub(r"\s*[×x*·]\s*10\s*(?:\^|\*\*)\s*\(?([-+]?\d+)\)?$", r"e\1", cleaned)
+    top, slash, bottom = cleaned.partition("/")
+    try:
+        value = float(top) / (float(bottom) if slash else 1)
+    except (ValueError, ZeroDivisionError):
+        value = math.nan
+    if not math.isfinite(value):
+        raise ValueError(
+            f"“{literal(text.strip())}” is not a number. Write it like 0.25 or 2.5e-3."
+        )
+    return value
