@@ -1,0 +1,95 @@
+"""Every explorer, through each control's ends and seeded random settings."""
+
+import math
+import random
+import re
+import warnings
+from collections.abc import Mapping
+
+import numpy as np
+import pytest
+
+from rkwidgets import explore, ui
+from rkwidgets.ui.geometry import outline
+
+RANDOM_SETTINGS = 25
+
+
+@pytest.fixture(params=explore.__all__)
+def explorer(request):
+    widget = getattr(explore, request.param)()
+    yield widget
+    widget.close()
+
+
+def ends(control):
+    if isinstance(control, ui.Number):
+        limits = [limit for limit in (control.low, control.high) if limit is not None]
+        return [*limits, None] if control.optional else limits
+    if isinstance(control, ui.Toggle):
+        return [False, True]
+    return list(getattr(control, "options", ()))
+
+
+def random_value(control, generator):
+    if not isinstance(control, ui.Slider):
+        return generator.choice(ends(control))
+    if control.log:
+        value = control.low * (control.high / control.low) ** generator.random()
+    else:
+        value = generator.uniform(control.low, control.high)
+    return round(value) if control.whole else value
+
+
+def assert_sound(explorer):
+    shown = {k: v for k, v in explorer.values.items() if isinstance(v, float | int | str)}
+    assert explorer.error is None, f"{explorer.error} at {shown}"
+    assert not [text for text in explorer.warnings if "encountered in" in text], shown
+    view = explorer.view
+    assert view.results, "nbval sees only the key results"
+    for result in view.results:
+        assert isinstance(result.value, str) or not math.isnan(result.value), (result, shown)
+        assert result.error is None or not math.isnan(result.error), (result, shown)
+    words = [*view.notes, *explorer.warnings, *(result.text for result in view.results)]
+    assert not re.search(r"\bnan\b", " ".join(words)), (words, shown)
+    for panel in view.panels:
+        for mark in panel.marks:
+            if isinstance(mark, ui.Line | ui.Points | ui.Bars):
+                x, y = outline(mark)
+                assert not x.size or np.isfinite(x + y).any(), (panel.title, mark.label, shown)
+
+
+def test_each_control_through_its_ends(explorer):
+    assert_sound(explorer)
+    for name, control in explorer.controls.items():
+        for value in ends(control):
+            explorer.set(**{name: value})
+            assert_sound(explorer)
+        explorer.reset()
+
+
+def test_seeded_random_settings(explorer):
+    generator = random.Random(explorer.title)
+    movable = {name: control for name, control in explorer.controls.items() if ends(control)}
+    for _ in range(RANDOM_SETTINGS):
+        explorer.set(**{name: random_value(c, generator) for name, c in movable.items()})
+        assert_sound(explorer)
+
+
+def test_everything_is_labelled(explorer):
+    assert explorer.title
+    assert all(c.help for c in explorer.controls.values() if isinstance(c, ui.Slider))
+    assert len(explorer.results) == len(explorer.view.results), "two results share a label"
+    for panel in explorer.view.panels:
+        for axis in () if panel.drawing else (panel.x, panel.y):
+            assert axis.label or isinstance(axis.ticks, Mapping)
+
+
+def test_results_can_be_taken_away(explorer, tmp_path, capsys):
+    assert len(explorer.table()) > 0
+    assert explorer.save(tmp_path / "numbers.xlsx").stat().st_size > 0
+    if explorer.view.code:
+        assert not re.search(r"\b(explore|ui)\b\.", explorer.view.code)
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            exec(explorer.view.code, {})
+        assert re.search(r"\d", capsys.readouterr().out), "the code should print its results"

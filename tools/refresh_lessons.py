@@ -1,0 +1,43 @@
+"""Run lessons and store their outputs: all, or those whose file names start as given."""
+
+import sys
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+
+LESSONS = Path(__file__).resolve().parents[1] / "notebooks"
+WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+METADATA = {
+    "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+    "language_info": {"name": "python"},
+}
+
+
+def refresh(path: Path) -> None:
+    notebook = nbformat.read(path, as_version=4)
+    NotebookClient(
+        notebook,
+        kernel_name="python3",
+        store_widget_state=False,
+        record_timing=False,
+        coalesce_streams=True,
+        resources={"metadata": {"path": str(path.parent)}},
+    ).execute()
+    notebook.metadata = nbformat.from_dict(METADATA)
+    for cell in notebook.cells:
+        for output in cell.get("outputs", ()):
+            # The widget dies with its kernel. Without the pointer to it, every viewer shows the
+            # preview, and an unchanged lesson is stored with unchanged bytes.
+            output.get("data", {}).pop(WIDGET_VIEW, None)
+    nbformat.write(notebook, path)
+
+
+if __name__ == "__main__":
+    starts = tuple(sys.argv[1:]) or ""
+    chosen = [path for path in sorted(LESSONS.glob("*.ipynb")) if path.name.startswith(starts)]
+    if not chosen:
+        sys.exit(f"No lesson's name starts with {' or '.join(starts)}.")
+    for lesson in chosen:
+        refresh(lesson)
+        print(f"Refreshed {lesson.name}")
