@@ -1,0 +1,131 @@
+"""Sieve analyses: mesh numbers to openings, and what lies on each sieve to size classes."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rkwidgets._checks import FloatArray, number, numbers, one_of, warn
+
+BASES = ("retained", "cumulative retained", "cumulative passing")
+
+# Opening [mm], US sieve number (ASTM E11), and the Tyler mesh that is sold as its equivalent.
+_SIEVES = (
+    (5.6, 3.5, 3.5), (4.75, 4, 4), (4.0, 5, 5), (3.35, 6, 6), (2.8, 7, 7), (2.36, 8, 8),
+    (2.0, 10, 9), (1.7, 12, 10), (1.4, 14, 12), (1.18, 16, 14), (1.0, 18, 16), (0.85, 20, 20),
+    (0.71, 25, 24), (0.6, 30, 28), (0.5, 35, 32), (0.425, 40, 35), (0.355, 45, 42), (0.3, 50, 48),
+    (0.25, 60, 60), (0.212, 70, 65), (0.18, 80, 80), (0.15, 100, 100), (0.125, 120, 115),
+    (0.106, 140, 150), (0.09, 170, 170), (0.075, 200, 200), (0.063, 230, 250), (0.053, 270, 270),
+    (0.045, 325, 325), (0.038, 400, 400),
+)  # fmt: skip
+_OPENINGS: dict[str, dict[float, float]] = {
+    "US": {us: mm for mm, us, _ in _SIEVES} | {450: 0.032, 500: 0.025, 635: 0.02},
+    "Tyler": {2.5: 8.0, 3: 6.7} | {tyler: mm for mm, _, tyler in _SIEVES},
+}
+
+
+def mesh_opening(mesh: ArrayLike, series: str = "US") -> FloatArray:
+    """The opening [mm] of a sieve of the "US" (ASTM E11) or "Tyler" series. Mesh 0 is the pan.
+
+    >>> mesh_opening([10, 200, 0]).tolist(), mesh_opening(10, "Tyler").item()
+    ([2.0, 0.075, 0.0], 1.7)
+    """
+    known = _OPENINGS[one_of("series", series, _OPENINGS)]
+    given = numbers("mesh", mesh, at_least=0)
+    for value in given.flat:
+        if value and value not in known:
+            raise ValueError(
+                f"The {series} series has no mesh {value:g}. It has "
+                f"{', '.join(f'{m:g}' for m in known)}, and 0 stands for the pan."
+            )
+    return np.reshape([known.get(value, 0.0) for value in given.flat], given.shape)[()]
+
+
+def sieve_classes(
+    openings: FloatArray, amounts: FloatArray, basis: str, total: float | None
+) -> tuple[FloatArray, FloatArray]:
+    """Return the middle size of each class, ascending, and the amount in it."""
+    one_of("basis", basis, BASES)
+    order = np.argsort(openings)
+    openings, amounts = openings[order], amounts[order]
+    repeated = openings[1:][np.diff(openings) == 0]
+    if repeated.size:
+        raise ValueError(f"openings must differ; {repeated[0]:g} is given twice.")
+    if openings[-1] == 0:
+        raise ValueError("openings must hold at least one sieve besides the pan.")
+    if total is not None:
+        total = number("total", total, above=0)
+    if basis != "retained":
+        openings, amounts = _differences(openings, amounts, basis, total)
+    elif total is not None:
+        openings, amounts = _with_remainder(openings, amounts, total)
+    else:
+        _note_doubts(amounts)
+
+    ratio = openings[-1] / openings[-2] if np.count_nonzero(openings) > 1 else np.sqrt(2)
+    edges = np.append(openings, openings[-1] * ratio)
+    if amounts[-1] > 0:
+        warn(
+            f"{100 * amounts[-1] / amounts.sum():.3g} % lies on the coarsest sieve, so its size is "
+            f"unknown. It was taken to lie between {edges[-2]:g} and {edges[-1]:.3g}; add an "
+            "empty sieve above to set that limit yourself."
+        )
+    return (edges[:-1] + edges[1:]) / 2, amounts
+
+
+def _note_doubts(retained: FloatArray) -> None:
+    """Masses may sum to anything, but these look like shares that miss the whole, or cumulative."""
+    steps = np.diff(retained)
+    is_one_way = retained.size >= 4 and ((steps >= 0).all() or (steps <= 0).all())
+    for whole in (1, 100):
+        if 1e-9 < abs(retained.sum() / whole - 1) < 0.05:
+            warn(f"The amounts sum to {retained.sum():.10g}, not {whole}, so they were normalised.")
+        elif is_one_way and 0.9 <= retained.max() / whole <= 1.005 < retained.sum() / whole - 0.1:
+            warn(f"The amounts climb steadily to about {whole}. If cumulative, set the basis.")
+
+
+def _with_remainder(
+    openings: FloatArray, retained: FloatArray, total: float
+) -> tuple[FloatArray, FloatArray]:
+    """What was weighed in but is on no sieve went to the pan, unless the pan was weighed too."""
+    rest = total - retained.sum()
+    if abs(rest) <= 1e-9 * total:
+        return openings, retained
+    if rest > 0 and openings[0] > 0:
+        return np.append(0.0, openings), np.append(rest, retained)
+    warn(f"The sieves hold {retained.sum():g} of a total of {total:g}; they were normalised.")
+    return openings, retained
+
+
+def _differences(
+    openings: FloatArray, cumulative: FloatArray, basis: str, total: float | None
+) -> tuple[FloatArray, FloatArray]:
+    """Turn a cumulative analysis into the amount on each sieve, the pan included."""
+    is_passing = basis == "cumulative passing"
+    wrong = np.flatnonzero(np.diff(cumulative) * (1 if is_passing else -1) < 0)
+    if wrong.size:
+        raise ValueError(
+            f"A {basis} amount cannot {'fall' if is_passing else 'rise'} as the opening grows, but "
+            f"it does from {openings[wrong[0]]:g} to {openings[wrong[0] + 1]:g}. Check the basis."
+        )
+    most = float(cumulative.max())
+    has_pan = openings[0] == 0
+    if has_pan and is_passing and cumulative[0] > 0:
+        raise ValueError(f"Nothing passes the pan (opening 0); got {cumulative[0]:g}.")
+    if total is None:
+        total = most if has_pan and not is_passing else _whole(most)
+    if most > total * (1 + 1e-9):
+        raise ValueError(f"total must be at least the largest amount, {most:g}; got {total:g}.")
+    passing = cumulative if is_passing else total - cumulative
+    if not has_pan:
+        openings, passing = np.append(0.0, openings), np.append(0.0, passing)
+    retained = np.diff(passing, append=total)
+    return _with_remainder(openings, np.where(retained > 1e-12 * total, retained, 0.0), total)
+
+
+def _whole(most: float) -> float:
+    """The whole sample, for cumulative amounts that look like fractions or percentages."""
+    for whole, kind in ((1.0, "fractions"), (100.0, "percentages")):
+        if most <= whole * 1.005:
+            if most < whole * 0.995:
+                warn(f"The amounts were read as {kind}. If they are masses, give the total.")
+            return max(whole, most)
+    raise ValueError(f"The amounts reach {most:g}, so they are masses: give the sample's total.")

@@ -1,0 +1,151 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy.integrate import tanhsinh
+
+from rkwidgets import rtd, solids
+from rkwidgets.solids import Particle, SizeDistribution, mean_conversion
+
+FEED = SizeDistribution([50, 100, 200], [0.3, 0.4, 0.3])
+MIXED = Particle(100, film=2, ash=5, reaction=3)
+REFERENCE = np.loadtxt(Path(__file__).with_name("reference_conversions.csv"), delimiter=",")
+PULSE = np.arange(0, 40, 5), [0, 3, 5, 5, 4, 2, 1, 0]
+PATTERNS = {
+    "plug": lambda: rtd.PlugFlow(),
+    "mixed": lambda: rtd.MixedFlow(),
+    "laminar": lambda: rtd.LaminarFlow(),
+    "half a tank": lambda: rtd.TanksInSeries(0.5),
+    "4.35 tanks": lambda: rtd.TanksInSeries(4.35),
+    "narrow tanks": lambda: rtd.TanksInSeries(1e4),
+    "broad dispersion": lambda: rtd.Dispersion(0.05),
+    "dispersion": lambda: rtd.Dispersion(7.5),
+    "open dispersion": lambda: rtd.Dispersion(2, boundary="open-open"),
+    "narrow dispersion": lambda: rtd.Dispersion(1e4),
+    "bypass": lambda: rtd.BypassDeadZone(0.2, 0.3),
+    "exchange": lambda: rtd.TanksWithExchange(0.3, 0.1),
+    "pulse": lambda: rtd.from_pulse(*PULSE),
+    "step": lambda: rtd.from_step([0, 1, 2, 3, 4, 5, 6], [0, 0, 0.3, 0.8, 1, 1, 1]),
+}
+
+
+@pytest.mark.parametrize(("film", "ash", "reaction", "tanks", "tau", "x"), REFERENCE.tolist())
+def test_reference_conversions(film, ash, reaction, tanks, tau, x):
+    flow = rtd.TanksInSeries(tanks, tau) if tanks else rtd.PlugFlow(tau)
+    particle = Particle(100, film, ash, reaction)
+    assert mean_conversion(particle, flow, FEED) == pytest.approx(x, abs=1e-11)
+
+
+def test_levenspiel_examples():
+    reaction = Particle(100, reaction=10)
+    assert mean_conversion(reaction, rtd.PlugFlow(8), FEED) == pytest.approx(0.932)
+    for particle, left in [(Particle(1, reaction=20), 0.078072), (Particle(1, ash=20), 0.061951)]:
+        assert 1 - mean_conversion(particle, rtd.MixedFlow(60)) == pytest.approx(left, abs=5e-7)
+    bed = solids.bed_from_holdup(reaction, rtd.MixedFlow(), FEED, holdup=10, feed_rate=1)
+    assert bed.conversion == pytest.approx(0.77760, abs=5e-6)
+
+
+def weighted_by_exit_age(particle, flow):
+    """The lecture's own integral, ∫(1 − X) E dt in time, by an adaptive rule."""
+    end = min(particle.complete_time, flow.knots()[-1])
+    edges = np.unique(np.clip(np.append(flow.knots(), end), 0, end))
+    parts = tanhsinh(
+        lambda t: (1 - particle.conversion(t)) * flow.E(t), edges[:-1], edges[1:], atol=1e-14
+    )
+    spikes = sum(share * (1 - particle.conversion(t)) for t, share in flow.spikes)
+    return 1 - parts.integral.sum() - spikes
+
+
+@pytest.mark.parametrize("name", PATTERNS)
+@pytest.mark.parametrize("shape", ["sphere", "cylinder", "slab"])
+def test_every_flow_matches_the_integral_over_exit_age(name, shape):
+    pattern = PATTERNS[name]()
+    for mix in [(10, 0, 0), (0, 10, 0), (2, 5, 3)]:
+        particle = Particle(1, *mix, shape)
+        for mean in (1e-4, 3, 10, 1e4):
+            flow = pattern.stretched(mean / pattern.mean)
+            exact = weighted_by_exit_age(particle, flow)
+            assert mean_conversion(particle, flow) == pytest.approx(exact, abs=1e-9)
+
+
+@pytest.mark.parametrize("ratio", [1e-9, 1e-3, 1, 1e3, 1e9])
+def test_film_control_with_bypass_and_dead_space_has_a_closed_form(ratio):
+    flow = rtd.BypassDeadZone(bypass=0.2, dead=0.3, tau=ratio)
+    active = ratio * 0.7 / 0.8
+    exact = -0.8 * active * np.expm1(-1 / active)
+    assert mean_conversion(Particle(1, film=1), flow) == pytest.approx(exact, abs=1e-13)
+
+
+def test_many_classes_give_the_weighted_mean_of_single_sizes():
+    feed, flow = SizeDistribution.log_normal(100, 2, classes=400), rtd.Dispersion(20, 8)
+    result = solids.conversion_by_size(MIXED, flow, feed)
+    alone = [mean_conversion(MIXED.resized(size), flow) for size in feed.sizes[::21]]
+    assert_allclose(result.conversions[::21], alone, atol=1e-12)
+    assert result.mean == pytest.approx(feed.fractions @ result.conversions)
+    assert result.shares.sum() == pytest.approx(1)
+
+
+def test_the_lecture_feed_with_typed_times():
+    typed = solids.ParticleTable([1, 5, 10], reaction=[3, 6, 12])
+    feed = SizeDistribution.from_flow_rates([1, 5, 10], [30, 30, 40])
+    left = np.array([0, 0.3 * (1 / 6) ** 3, 0.4 * (7 / 12) ** 3])
+    result = solids.conversion_by_size(typed, rtd.PlugFlow(5), feed)
+    assert result.mean == pytest.approx(1 - left.sum())
+    assert_allclose(result.shares, left / left.sum())
+    assert result.complete == (True, False, False)
+    assert solids.conversion_by_size(typed, rtd.PlugFlow(5.9999), feed).complete[1] is False
+    assert not any(solids.conversion_by_size(typed, rtd.MixedFlow(500), feed).complete)
+    done = solids.conversion_by_size(typed, rtd.PlugFlow(12), feed)
+    assert (done.complete, done.shares.tolist(), done.mean) == ((True,) * 3, [0, 0, 0], 1)
+
+
+@pytest.mark.parametrize("name", PATTERNS)
+def test_design_reaches_its_target(name):
+    for target in (1e-6, 0.3, 0.79, 0.799999) + (0.999999,) * (name != "bypass"):
+        bed = solids.bed_for_conversion(
+            MIXED, PATTERNS[name](), FEED, conversion=target, feed_rate=3, bulk_density=1500
+        )
+        assert mean_conversion(MIXED, bed.flow, FEED) == pytest.approx(target, abs=1e-10)
+        assert bed.holdup == pytest.approx(3 * bed.residence_time)
+        assert bed.volume == pytest.approx(bed.holdup / 1500)
+
+
+def test_dead_space_adds_to_the_holdup():
+    ideal, dead = (
+        solids.bed_for_conversion(MIXED, flow, conversion=0.9, feed_rate=1).holdup
+        for flow in (rtd.MixedFlow(), rtd.BypassDeadZone(0, 0.25))
+    )
+    assert dead == pytest.approx(ideal / 0.75)
+
+
+@pytest.mark.parametrize(("flow", "time"), [(rtd.PlugFlow(3), 30), (rtd.LaminarFlow(3), 60)])
+def test_complete_conversion_waits_for_the_largest_size_on_the_fastest_path(flow, time):
+    bed = solids.bed_for_conversion(MIXED, flow, FEED, conversion=1, feed_rate=1)
+    assert bed.residence_time == pytest.approx(time)
+
+
+@pytest.mark.parametrize(
+    ("flow", "target", "message"),
+    [
+        (rtd.BypassDeadZone(0.2, 0.3), 0.9, "20 % of the solid bypasses .* stays below 0.8 "),
+        (rtd.BypassDeadZone(0.2, 0.3), 0.8, "stays below 0.8 "),
+        (rtd.MixedFlow(), 1, "X only approaches 1"),
+        (rtd.Dispersion(7.5), 1, "X only approaches 1"),
+        (rtd.Dispersion(1e4), 1, "X only approaches 1"),
+        (rtd.TanksInSeries(1e4), 1, "X only approaches 1"),
+        (rtd.MixedFlow(), 90, "conversion must be a finite number > 0 and ≤ 1"),
+    ],
+)
+def test_a_target_out_of_reach_says_why(flow, target, message):
+    with pytest.raises(ValueError, match=message):
+        solids.bed_for_conversion(MIXED, flow, conversion=target, feed_rate=1)
+
+
+def test_arguments_in_the_wrong_order_are_named():
+    with pytest.raises(TypeError, match="flow must be a flow model"):
+        mean_conversion(MIXED, FEED)
+    with pytest.raises(TypeError, match="particle must be a Particle"):
+        mean_conversion(rtd.MixedFlow(), MIXED)
+    with pytest.raises(ValueError, match="needs a feed"):
+        mean_conversion(solids.ParticleTable([1], film=1), rtd.MixedFlow())
