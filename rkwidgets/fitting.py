@@ -194,7 +194,7 @@ def least_squares(
     with np.errstate(all="ignore"):
         p, fitted, matrix = _descend(predict, slopes, readings, first, low, high, names)
         residuals = readings - fitted
-        variance = (residuals @ residuals) / (readings.size - len(names))
+        variance = float(residuals @ residuals) / (readings.size - len(names))
         covariance = _covariance(matrix, variance, names)
     return Fit(
         name=name,

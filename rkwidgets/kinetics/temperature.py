@@ -1,0 +1,74 @@
+"""How the rate constant changes with temperature."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from types import MappingProxyType
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rkwidgets._checks import FloatArray, numbers, warn
+from rkwidgets.fitting import FitError, least_squares
+
+GAS_CONSTANT = 8.31446261815324  # J/(mol K), exact in the SI
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Arrhenius:
+    """k = `prefactor` × exp(−`activation_energy` / RT), with E in J/mol.
+
+    `stderr` and the 95 % `intervals` are by name; the prefactor's is symmetric in its logarithm.
+    """
+
+    activation_energy: float
+    prefactor: float
+    stderr: Mapping[str, float]
+    intervals: Mapping[str, tuple[float, float]]
+
+    def k(self, temperature: ArrayLike) -> FloatArray:
+        """Return k at `temperature` [K]."""
+        kelvin = numbers("temperature", temperature, above=0)
+        return self.prefactor * np.exp(-self.activation_energy / (GAS_CONSTANT * kelvin))
+
+    def __repr__(self) -> str:
+        energy, error = self.activation_energy / 1e3, self.stderr["activation_energy"] / 1e3
+        return f"Arrhenius: E = {energy:.4g} ± {error:.2g} kJ/mol, prefactor = {self.prefactor:.3g}"
+
+
+def arrhenius(temperature: ArrayLike, k: ArrayLike) -> Arrhenius:
+    """Fit ln k = ln A − E/(RT) to rate constants at three or more temperatures [K].
+
+    Every k must belong to the same order, and is taken to have the same relative error.
+    Source: Levenspiel, Chemical Reaction Engineering, chapter 2.
+
+    >>> result = arrhenius([300, 310, 320], [1.0, 2.0, 3.83])
+    >>> print(f"{result.activation_energy / 1000:.1f} kJ/mol")
+    53.6 kJ/mol
+    """
+    kelvin, log_k = numbers("temperature", temperature, above=0), np.log(numbers("k", k, above=0))
+    if kelvin.ndim != 1 or kelvin.shape != log_k.shape:
+        raise ValueError("temperature and k must be two columns of one length.")
+    if kelvin.size < 3 or np.ptp(kelvin) == 0:
+        raise FitError(
+            "Too few points: E with an error bar needs 3 rate constants, at 2 or more temperatures."
+        )
+    if kelvin.min() < 150:
+        warn(f"temperature is in kelvin, and {kelvin.min():g} K is very cold. Is it in °C?")
+    design = np.column_stack([-1 / (GAS_CONSTANT * kelvin), np.ones_like(kelvin)])
+    energy, log_a = np.linalg.lstsq(design, log_k)[0]
+    start = {"activation_energy": energy, "prefactor": log_a}
+    line = least_squares(lambda p: design @ p, log_k, start, jacobian=lambda _: design)
+    energy, log_a = line.values.values()
+    if abs(log_a) > 600:
+        raise FitError("The temperatures are too close together for so large a change in k.")
+    if energy < 0:
+        warn("k falls as the temperature rises: the activation energy is negative.")
+    low, high = (math.exp(min(limit, 700)) for limit in line.intervals["prefactor"])
+    prefactor = math.exp(log_a)
+    return Arrhenius(
+        energy,
+        prefactor,
+        MappingProxyType({**line.stderr, "prefactor": prefactor * line.stderr["prefactor"]}),
+        MappingProxyType({**line.intervals, "prefactor": (low, high)}),
+    )
