@@ -58,7 +58,7 @@ class Control(ABC):
         if self.unit:
             words += f" ({to_html(self.unit)})"
         if self.help:
-            words += f' <abbr tabindex="0" aria-label="{to_attribute(self.help)}">ⓘ</abbr>'
+            words += f' <abbr tabindex="0" aria-label="{to_attribute(self.help)}">?</abbr>'
         label = f'<div class="rk-label" title="{to_attribute(self.help)}">{words}</div>'
         box = styled(widgets.VBox([widgets.HTML(label), *parts]), "rk-field")
         return styled(box, "rk-wide") if wide else box

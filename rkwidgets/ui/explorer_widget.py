@@ -13,7 +13,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, ParamSpec, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import ipywidgets as widgets
 
@@ -29,8 +29,6 @@ from rkwidgets.ui.view import View
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
-
-P = ParamSpec("P")
 
 _FORMATS = {
     "png": "Figure as PNG",
@@ -258,18 +256,18 @@ class Explorer(Card):
             self._link.value = page.message(plain_words(error), "error")
 
 
-def explorer(**controls: Control) -> Callable[[Callable[P, View]], Callable[P, Explorer]]:
+def explorer(**controls: Control) -> Callable[[Callable[..., View]], Callable[..., Explorer]]:
     """Turn a function that returns a `View` into one that returns its live widget.
 
     Give a control for each argument to vary. The docstring's first line becomes the title, and the
     arguments of a call set where the controls start.
     """
 
-    def decorate(function: Callable[P, View]) -> Callable[P, Explorer]:
+    def decorate(function: Callable[..., View]) -> Callable[..., Explorer]:
         signature = inspect.signature(function)
 
         @functools.wraps(function)
-        def start(*args: P.args, **keywords: P.kwargs) -> Explorer:
+        def start(*args: Any, **keywords: Any) -> Explorer:
             values = signature.bind_partial(*args, **keywords).arguments
             return Explorer(function, controls, values, title_of(function))
 
