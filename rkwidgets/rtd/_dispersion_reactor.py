@@ -101,7 +101,10 @@ def _collocate(peclet: float, damkohler: float, order: float) -> FloatArray:
         psi = np.minimum(new, 1)
         if change < 1e-9 + 1e-6 * new[-1]:
             return psi
-    raise ValueError(_too_stiff(peclet, damkohler, order))
+    raise ValueError(
+        f"k is too large: the dispersion model cannot be solved at Da = {damkohler:.3g} "
+        f"with Pe = {peclet:.3g} and order {order:g}. Use PlugFlow."
+    )
 
 
 @lru_cache(maxsize=16)
@@ -119,7 +122,9 @@ def _shoot(peclet: float, damkohler: float, order: float) -> tuple[float, float]
     def spare_length(log_exit: float) -> float:
         """March from the exit until the flux is that of the feed."""
         tolerances = [1e-9 / (1 + peclet / damkohler), 1e-10]
-        path = odeint(slopes, [0, 0], [log_exit, 0], rtol=1e-9, atol=tolerances, mxstep=20_000)
+        path = odeint(
+            slopes, np.zeros(2), [log_exit, 0.0], rtol=1e-9, atol=tolerances, mxstep=20_000
+        )
         return 1 - float(path[-1, 1])
 
     # The ideal reactors bracket the answer; they meet it, within rounding, at extreme Pe.
@@ -129,10 +134,10 @@ def _shoot(peclet: float, damkohler: float, order: float) -> tuple[float, float]
     )
     if spare_length(low) >= 0:
         return low, 1 - spare_length(low) if low <= _LOG_TRACE + 1e-9 else 1.0
-    if spare_length(high) <= 0:
+    if high - low < 1e-10 or spare_length(high) <= 0:
         return high, 1.0
     # The length is nearly linear in this power of ψ.
-    power = max((1 - order) / 2, 0.01)
+    power = max(1 - order, 0.01)
     ends = {math.exp(power * end): end for end in (low, high)}
     root = brentq(
         lambda v: spare_length(ends.get(v, math.log(v) / power)), *ends, xtol=1e-9 * power
@@ -152,12 +157,5 @@ def _retrace(where: FloatArray, peclet: float, damkohler: float, order: float) -
     log_exit, length = _shoot(peclet, damkohler, order)
     back, index = np.unique(np.append(0, np.maximum(length - where, 0)), return_inverse=True)
     tolerances = [1e-9, 1e-9 / (1 + peclet)]
-    path = odeint(slopes, [log_exit, 0], back, rtol=1e-9, atol=tolerances, mxstep=20_000)
+    path = odeint(slopes, [log_exit, 0.0], back, rtol=1e-9, atol=tolerances, mxstep=20_000)
     return np.where(where <= length, np.exp(path[index[1:], 0]), 0.0)
-
-
-def _too_stiff(peclet: float, damkohler: float, order: float) -> str:
-    return (
-        f"k is too large: the dispersion model cannot be solved at Da = {damkohler:.3g} "
-        f"with Pe = {peclet:.3g} and order {order:g}."
-    )

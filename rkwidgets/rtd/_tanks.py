@@ -66,7 +66,7 @@ class TanksInSeries(ScaledModel):
 
         def psi(where: FloatArray, damkohler: float) -> FloatArray:
             tank = np.maximum(np.ceil(where * self.n - 1e-9).astype(int), 1)
-            return np.array(_train(int(self.n), damkohler, order))[tank]
+            return np.take(np.array(_train(int(self.n), damkohler, order)), tank)
 
         return self._profile(psi, position, k, order, c0)
 
@@ -79,7 +79,7 @@ class TanksInSeries(ScaledModel):
     def _cumulative(self, t: FloatArray) -> FloatArray:
         from scipy.special import gammainc
 
-        return gammainc(self.n, t * (self.n / self.tau))
+        return np.asarray(gammainc(self.n, t * (self.n / self.tau)), dtype=float)
 
     def _conversion(self, rate: float, order: float) -> float:
         damkohler = rate * self.tau

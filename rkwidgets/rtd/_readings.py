@@ -1,0 +1,157 @@
+"""The steps that turn raw tracer readings into a curve. Each adds what it did to `notes`."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rkwidgets._checks import FloatArray, number, numbers, warn
+
+RULES = ("trapezoid", "simpson")
+TAILS = ("none", "exponential")
+# Where an exponential tail is sampled, in time constants: finely at first, and out to exp(−30).
+TAIL_AGES = 30 * np.linspace(0, 1, 201) ** 2
+
+
+def doubt(message: str, notes: list[str]) -> None:
+    """Note something that the user must also be warned of."""
+    notes.append(message)
+    warn(message)
+
+
+def from_injection(
+    t: ArrayLike, c: ArrayLike, start: float, baseline: float | None, notes: list[str]
+) -> tuple[FloatArray, FloatArray, float | None]:
+    """Return the ages and readings from `start` on, and the baseline if it is given or shown."""
+    times, signal = _columns(t, c)
+    ages = times - number("start", start)
+    before = int(np.count_nonzero(ages < 0))
+    if len(ages) - before < 3:
+        raise ValueError(
+            f"t must hold at least 3 readings from start = {start:g} on; got {len(ages) - before}."
+        )
+    if start:
+        notes.append(f"Time is counted from the injection at t = {start:g}.")
+    if baseline is not None:
+        baseline = number("baseline", baseline)
+        if baseline:
+            notes.append(f"A baseline of {baseline:.4g} is subtracted.")
+    elif before:
+        baseline = float(np.median(signal[:before]))
+        notes.append(
+            f"A baseline of {baseline:.4g}, the level before the injection, is subtracted."
+        )
+    return ages[before:], signal[before:], baseline
+
+
+def _columns(t: ArrayLike, c: ArrayLike) -> tuple[FloatArray, FloatArray]:
+    times, signal = numbers("t", t), numbers("c", c)
+    if times.ndim != 1 or times.shape != signal.shape:
+        raise ValueError(
+            f"t and c must be two columns of equal length; got shapes {times.shape} and "
+            f"{signal.shape}."
+        )
+    stalls = np.flatnonzero(np.diff(times) <= 0)
+    if stalls.size:
+        i = stalls[0]
+        raise ValueError(
+            f"t must rise from each reading to the next; got {times[i + 1]:g} after {times[i]:g} "
+            f"at position {i + 1}."
+        )
+    return times, signal
+
+
+def resting_level(c: FloatArray) -> float:
+    """Return the level of the flat start of a pulse response, if it is clearly not zero."""
+    height = c.max() - c[0]
+    flat = c[: np.argmax(np.abs(c - c[0]) > 0.02 * height)]
+    if len(flat) < 3:
+        return 0.0
+    flat = flat[: max(3, len(flat) // 2)]
+    level = float(np.median(flat))
+    # The slow start of a stirred tank's rise is flat too, but it does not come back to that level.
+    returns = c[-1] > level - 0.5 * abs(level) - np.ptp(flat)
+    return level if returns and abs(level) > max(4 * flat.std(), 1e-3 * height) else 0.0
+
+
+def weights(t: FloatArray, rule: str, notes: list[str]) -> FloatArray:
+    """Return w such that ∫y dt ≈ Σ w y. Unlike an integral, weights also give each age's share."""
+    h = np.diff(t)
+    if rule == "simpson":
+        result = _simpson(h)
+        if result.min() >= 0:
+            return result
+        doubt(
+            "The time steps are too uneven for Simpson's rule, which would count some readings "
+            "negatively. The trapezoid rule is used.",
+            notes,
+        )
+    return (np.append(h, 0) + np.append(0, h)) / 2
+
+
+def _simpson(h: FloatArray) -> FloatArray:
+    result = np.zeros(len(h) + 1)
+    paired = len(h) // 2 * 2
+    a, b = h[:paired:2], h[1:paired:2]
+    result[:paired:2] += (a + b) / 6 * (2 - b / a)
+    result[1:paired:2] += (a + b) ** 3 / (6 * a * b)
+    result[2 : paired + 1 : 2] += (a + b) / 6 * (2 - a / b)
+    if paired < len(h):
+        # An odd last step lies under the parabola through the last three readings.
+        p, q = h[-2:]
+        result[-3:] += q / 6 * np.array([-q * q / (p * (p + q)), 3 + q / p, 2 + p / (p + q)])
+    # A step exactly twice its neighbour gives a weight of zero, up to rounding.
+    return np.where(np.abs(result) < 1e-9 * h.min(), 0.0, result)
+
+
+def rising(values: FloatArray) -> FloatArray:
+    """Return the closest curve that never falls. It averages noise; cutting dips would bias it."""
+    if (np.diff(values) >= 0).all():
+        return values
+    from scipy.optimize import isotonic_regression
+
+    return np.asarray(isotonic_regression(values).x, dtype=float)
+
+
+def decay(
+    cumulative: Callable[[FloatArray], FloatArray], peak: float, end: float
+) -> tuple[float, float] | None:
+    """Return the time constant of the tail and the area still to come, or None if it does not fall.
+
+    Under an exponential, equal stretches hold areas in a constant ratio. Areas average the noise.
+    """
+    width = 0.2 * (end - peak)
+    earlier, later = np.diff(cumulative(end - width * np.array([2.0, 1, 0]))).tolist()
+    if not earlier > 1.02 * later > 0:
+        return None
+    return width / math.log(earlier / later), later**2 / (earlier - later)
+
+
+def tell_of_tail(lifetime: float, share: float, notes: list[str]) -> None:
+    """Note an added tail, and warn if much of the curve is now a guess."""
+    message = (
+        f"An exponential tail with time constant {lifetime:.4g} is added. "
+        f"It holds {share:.1%} of the tracer."
+    )
+    if share > 0.2:
+        doubt(f"{message} So much extrapolation makes the moments a guess.", notes)
+    else:
+        notes.append(message)
+
+
+def has_two_peaks(t: FloatArray, cumulative: Callable[[FloatArray], FloatArray]) -> bool:
+    """Say whether E has a valley that is wide, and deeper than the noise can explain."""
+    reached = cumulative(t)
+    first, last = np.searchsorted(reached, [0.001, 0.998])
+    stride = max((last - first) // 60, 1)
+    kept = slice(max(first - 1, 0), last + 1, stride)
+    widths = np.diff(t[kept])
+    if len(widths) < 4:
+        return False
+    density = np.diff(reached[kept]) / widths
+    brim = np.minimum(np.maximum.accumulate(density), np.maximum.accumulate(density[::-1])[::-1])
+    depth = brim - density
+    noise = np.median(np.abs(np.diff(density, 2))) if len(widths) > 15 else 0.0
+    deep = depth > np.maximum(5 * noise, 0.25 * brim)
+    return bool(depth[deep] @ widths[deep] > 0.02)

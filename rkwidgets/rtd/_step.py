@@ -1,0 +1,181 @@
+"""The response to a step in the tracer fed."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rkwidgets._checks import FloatArray, frozen, number, one_of
+from rkwidgets.rtd import _readings
+from rkwidgets.rtd._fit import Target
+from rkwidgets.rtd._model import FlowModel
+from rkwidgets.rtd._run import TracerRun
+
+
+def from_step(
+    t: ArrayLike,
+    c: ArrayLike,
+    *,
+    start: float = 0.0,
+    baseline: float | None = None,
+    plateau: float | None = None,
+    rule: str = "trapezoid",
+    tail: str = "none",
+) -> TracerRun:
+    """Analyse the signal c(t) after a step up or down: F = (C − baseline)/(plateau − baseline).
+
+    mean = ∫(1 − F) dt and σ² = 2∫t (1 − F) dt − mean². F joins the readings by straight lines, and
+    F above 0 at time zero is a bypass. `plateau` is the signal of the new feed: by default, where
+    the readings end. The other arguments are those of `from_pulse`.
+
+    >>> run = from_step([0, 1, 3, 4], [0, 0, 1, 1])  # Levenspiel, 11.5
+    >>> run.mean, round(run.conversion(k=1, order=2), 3)
+    (2.0, 0.653)
+    """
+    one_of("rule", rule, _readings.RULES)
+    one_of("tail", tail, _readings.TAILS)
+    notes: list[str] = []
+    times, signal, known = _readings.from_injection(t, c, start, baseline, notes)
+    level = _first_level(signal, notes) if known is None else known
+    signal = signal - level
+    stated = plateau is not None
+    height = number("plateau", plateau) - level if stated else _final_level(signal, notes)
+    if np.ptp(signal) == 0 or abs(height) < 0.5 * np.abs(signal).max():
+        raise ValueError(
+            f"c must move from the baseline ({level:.4g}) to the plateau ({level + height:.4g}) "
+            "and stay there. Check both, and whether the test was a pulse."
+        )
+
+    nodes, fraction = times, _as_fraction(signal / height, notes)
+    if times[0] > 0:
+        notes.append("There is no reading at time zero; F = 0 is assumed there.")
+        nodes, fraction = np.append(0, nodes), np.append(0, fraction)
+    elif known is None and fraction[0] > 0.02:
+        _readings.doubt(
+            f"F starts at {fraction[0]:.2g}, which counts as a bypass. If the signal is not zero "
+            "without tracer, give its baseline.",
+            notes,
+        )
+    measured = len(nodes)
+    nodes, fraction = _with_tail(nodes, fraction, stated, tail, notes)
+    mean, square = _integrals(nodes[:measured], 1 - fraction[:measured], rule, notes) + _integrals(
+        nodes[measured - 1 :], 1 - fraction[measured - 1 :], "trapezoid", notes
+    )
+    if mean <= 0 or square <= mean**2:
+        raise ValueError("c rises between too few readings to give a variance. Sample more often.")
+    moments = float(mean), float(square - mean**2)
+    return StepRun(
+        frozen(times),
+        frozen(signal),
+        level,
+        height,
+        tuple(notes),
+        nodes,
+        fraction,
+        moments,
+        stated,
+    )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StepRun(TracerRun):
+    """A step test. Whatever had not come out by the last point is counted as leaving then."""
+
+    _plateau_stated: bool
+
+    @property
+    def spikes(self) -> tuple[tuple[float, float], ...]:
+        ends = (
+            (0.0, float(self._heights[0])),
+            (float(self._times[-1]), 1 - float(self._heights[-1])),
+        )
+        return tuple(end for end in ends if end[1] > 1e-12)
+
+    def _tabled_density(self) -> FloatArray:
+        return np.asarray(np.gradient(self.F(self.t), self.t))
+
+    def _target(self, model: type[FlowModel]) -> Target:
+        held = self.amplitude if self._plateau_stated else None
+        return Target(self.t, self.c, step=True, amplitude=held)
+
+    def _density(self, t: FloatArray) -> FloatArray:
+        slopes = np.append(np.diff(self._heights) / np.diff(self._times), 0)
+        return slopes[np.searchsorted(self._times, t, side="right") - 1]
+
+    def _cumulative(self, t: FloatArray) -> FloatArray:
+        return np.where(t < self._times[-1], np.interp(t, self._times, self._heights), 1.0)
+
+
+def _first_level(c: FloatArray, notes: list[str]) -> float:
+    """A rising signal is taken to start from zero, and a washout from its first reading."""
+    if c[-1] >= c[0] >= 0:
+        return 0.0
+    notes.append(f"The first reading, {c[0]:.4g}, is taken as the level before the step.")
+    return float(c[0])
+
+
+def _final_level(c: FloatArray, notes: list[str]) -> float:
+    steps = np.diff(c)
+    noisy = steps.min() < 0 < steps.max()
+    height = float(c[-max(len(c) // 10, 1) :].mean() if noisy else c[-1])
+    notes.append(f"The plateau is taken from the end of the record: a step of {height:.4g}.")
+    return height
+
+
+def _as_fraction(fraction: FloatArray, notes: list[str]) -> FloatArray:
+    smooth = np.clip(_readings.rising(fraction), 0, 1)
+    if (smooth != fraction).any():
+        notes.append("Readings that fall back are averaged, so that F only rises, from 0 to 1.")
+    if abs(np.mean(fraction - smooth)) > 0.01:
+        _readings.doubt("The signal strays beyond the baseline or the plateau. Check both.", notes)
+    return smooth
+
+
+def _with_tail(
+    t: FloatArray, fraction: FloatArray, plateau_stated: bool, tail: str, notes: list[str]
+) -> tuple[FloatArray, FloatArray]:
+    """Continue a rise that was cut short, or warn of it."""
+    middle = t[min(np.searchsorted(fraction, fraction[-1] / 2), len(t) - 2)]
+    if plateau_stated:
+        missing = 1 - float(fraction[-1])
+        width = 0.4 * (t[-1] - middle)
+        earlier = 1 - float(np.interp(t[-1] - width, t, fraction))
+        falls = earlier > 1.02 * missing > 0
+        lifetime = width / math.log(earlier / missing) if falls else None
+    else:
+        # The last readings were called the plateau; a rise that goes on shows that it is higher.
+        falling = _readings.decay(lambda x: np.interp(x, t, fraction), middle, t[-1])
+        rise = 1 - float(np.interp(t[-1] - 0.2 * (t[-1] - middle), t, fraction))
+        if rise > 0.01 or (falling and falling[1] > 0.01 and rise > 0.003):
+            _readings.doubt(
+                "The signal is still moving at the end of the record, so the mean and variance "
+                "are too small. Give the plateau; an exponential tail can then be added.",
+                notes,
+            )
+        return t, fraction
+
+    if tail == "exponential" and lifetime and missing > 1e-6:
+        _readings.tell_of_tail(lifetime, missing, notes)
+        ages = _readings.TAIL_AGES[1:]
+        return np.append(t, t[-1] + lifetime * ages), np.append(
+            fraction, 1 - missing * np.exp(-ages)
+        )
+    if missing > 0.01:
+        remedy = "An exponential tail allows for it." if lifetime else "Check the plateau."
+        _readings.doubt(
+            f"The record ends at F = {1 - missing:.3g}, so the mean and variance are too small. "
+            + remedy,
+            notes,
+        )
+    return t, fraction
+
+
+def _integrals(t: FloatArray, inside: FloatArray, rule: str, notes: list[str]) -> FloatArray:
+    """Return ∫(1 − F) dt and 2∫t (1 − F) dt."""
+    weights = _readings.weights(t, rule, notes)
+    square = 2 * weights @ (t * inside)
+    if rule == "trapezoid" or np.array_equal(weights, _readings.weights(t, "trapezoid", notes)):
+        # Exact for straight lines in F, so that the variance cannot come out negative.
+        square -= np.diff(t) ** 2 @ np.diff(inside) / 3
+    return np.array([weights @ inside, square])
