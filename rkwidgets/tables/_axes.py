@@ -267,9 +267,13 @@ def _is_named(column: Column, along: str) -> bool:
 
 def _steadiness(column: Column) -> float:
     """Return the share of a column's changes that go its main way: 1 if it is monotonic."""
+    rises, falls = _rises_and_falls(column)
+    return max(rises, falls) / max(rises + falls, 1)
+
+
+def _rises_and_falls(column: Column) -> tuple[int, int]:
     steps = np.diff(_known(column))
-    rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
-    return float(max(rises, falls) / max(rises + falls, 1))
+    return int(np.count_nonzero(steps > 0)), int(np.count_nonzero(steps < 0))
 
 
 def _counts(column: Column) -> bool:
@@ -279,15 +283,14 @@ def _counts(column: Column) -> bool:
 
 def _time_score(column: Column) -> tuple[float, ...]:
     known, named = _known(column), _is_named(column, "time")
-    steps = np.diff(known)
-    rising = np.count_nonzero(steps > 0) >= max(2 * np.count_nonzero(steps < 0), 1)
+    rises, falls = _rises_and_falls(column)
     return (
-        named and bool(steps.any()),
+        named and rises + falls > 0,
         named or not (_is_temperature(column) or _says(names.COUNTER, column)),
         named or not _says(names.SIGNAL, column),
-        rising,
+        rises >= max(2 * falls, 1),
         named and column.kind == "number",  # elapsed time is finer than the clock beside it
-        named and round(np.count_nonzero(steps) / len(known), 1),
+        named and round((rises + falls) / len(known), 1),
         named and not re.search("dat|fecha", names.plain(column.name)),
     )
 
@@ -307,7 +310,7 @@ def _signal_score(column: Column) -> tuple[float, ...]:
         not (_is_named(column, "time") or _is_named(column, "size")),
         _says(names.SIGNAL, column) or not _says(names.COUNTER, column),
         not _is_temperature(column),
-        column.kind == "ruined" or np.ptp(known) > 0,
+        column.kind == "ruined" or bool(np.ptp(known) > 0),
         _says(names.SIGNAL, column),
         not _counts(column),
     )

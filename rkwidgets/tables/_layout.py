@@ -68,7 +68,7 @@ class _Survey:
 
     def _readings(self) -> IntArray:
         reading = self.values[self.numeric].any(axis=0)
-        for line in np.flatnonzero(reading & self.words[self.key]):
+        for line in np.flatnonzero(reading & self.words[self.key]).tolist():
             word = self.grid.columns[self.key][line]
             pan = names.PAN.search(names.plain(word))
             reading[line] = bool(pan or _DAMAGED_NUMBER.fullmatch(word))
@@ -84,7 +84,7 @@ class _Survey:
                     reading[lines[marked]] = False
         full = np.flatnonzero(reading & self.values[self.key] & (self.counts >= 2))
         if len(self.main) > 1 and full.size:
-            for line in np.flatnonzero(reading & (self.counts == 1)):
+            for line in np.flatnonzero(reading & (self.counts == 1)).tolist():
                 reading[line] = self._belongs(line, full)
         if not reading.any():
             raise ValueError(f"There are no rows of numbers in {self.name}.")
@@ -315,6 +315,6 @@ def _join(parts: list[str], are_units: list[bool]) -> str:
     for part, is_unit in zip(parts, are_units, strict=False):
         name, inner = ("", part.strip("()[] ")) if is_unit else names.split_unit(part)
         words += [name] if name and name not in words else []
-        unit = inner.strip("-") and inner or unit
+        unit = (inner.strip("-") and inner) or unit
     name = " ".join(" ".join(words).split())
     return f"{name} ({unit})".strip() if unit else name

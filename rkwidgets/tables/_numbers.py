@@ -164,10 +164,10 @@ def _check_thousands(
     grouped = _GROUPED[mark].search(text)
     sizes = np.abs(values[np.isfinite(values)])
     small = sizes[sizes < 1000]
-    if grouped and _OTHER[mark] in text and len(small) > 2 * (len(sizes) - len(small)):
-        if small.max() < 20:
-            cause = f"is unclear: the rest of the column has decimal {_CALLED[_OTHER[mark]]}s"
-            raise Unreadable(_index(text, grouped), cause)
+    mostly_small = len(small) > 2 * (len(sizes) - len(small)) and small.max() < 20
+    if grouped and _OTHER[mark] in text and mostly_small:
+        cause = f"is unclear: the rest of the column has decimal {_CALLED[_OTHER[mark]]}s"
+        raise Unreadable(_index(text, grouped), cause)
     account.tell(f"{_CALLED[mark]}s separate thousands.")
 
 

@@ -11,10 +11,11 @@ from rkwidgets.tables import _names as names
 from rkwidgets.tables._cells import NUMBER, TIME, WORD, Cells, Grid, ascii_signs
 from rkwidgets.tables._layout import lay_out
 from rkwidgets.tables._numbers import proven_marks, read_numbers
-from rkwidgets.tables._source import MAX_ROWS, Content, Source, decode, fetch, too_large
+from rkwidgets.tables._source import MAX_ROWS, Source, decode, fetch, too_large
 from rkwidgets.tables._table import (
     Account,
     Column,
+    Content,
     IntArray,
     Note,
     Table,
@@ -78,22 +79,33 @@ def load(
     dates: str | None = None,
     encoding: str | None = None,
 ) -> Table:
-    """Read `source` without raising its doubts as warnings. A `Table` is returned as it is."""
+    """Read `source` without raising its doubts. A `Table` is read again only for new options."""
     given = {"sheet": sheet, "decimal": decimal, "dates": dates, "encoding": encoding}
     options = {key: value for key, value in given.items() if value is not None}
     if isinstance(source, Table):
-        if options:
-            raise ValueError(f"{', '.join(options)} cannot be given for a table already read.")
-        return source
+        if options.items() <= source.options.items():
+            return source
+        return load(source.content, **{**source.options, **options})
     _checks.one_of("decimal", decimal, (None, ".", ","))
     _checks.one_of("dates", dates, (None, "dmy", "mdy", "ymd"))
     content, account = fetch(source), Account()
-    if isinstance(content.data, bytes) and content.data.startswith((b"PK\3\4", b"\xd0\xcf\x11")):
+    if isinstance(content.data, bytes) and content.is_workbook:
         return _from_workbook(content.data, content, options)
     if sheet is not None:
         raise ValueError(f"sheet is for workbooks, and {content.name} is text.")
     grid = split(decode(content, encoding, account), content.name, account)
     return _from_grid(grid, content, options, account)
+
+
+def as_text(content: Content, sheet: str | None, encoding: str | None) -> str:
+    """Return a file, or a sheet with tabs between its cells, with the reader's line numbers."""
+    if not (isinstance(content.data, bytes) and content.is_workbook):
+        return decode(content, encoding, Account())
+    from rkwidgets.tables._workbook import Workbook
+
+    book = Workbook(content.data, content.name)
+    grid = book.grid(sheet or book.sheets[0])
+    return "\n".join("\t".join(grid.row(line)) for line in range(len(grid.columns[0])))
 
 
 def _from_workbook(data: bytes, content: Content, options: dict[str, Any]) -> Table:
@@ -115,7 +127,8 @@ def _from_workbook(data: bytes, content: Content, options: dict[str, Any]) -> Ta
         wanted = book.sheets[wanted]
     if wanted is not None:
         _checks.one_of("sheet", wanted, book.sheets)
-    tables, errors = [], []
+    tables: list[Table] = []
+    errors = []
     for sheet in [wanted] if wanted else book.visible or book.sheets:
         if len(tables) < 2 or book.could_hold_a_table(sheet):
             try:
@@ -180,7 +193,7 @@ def _from_grid(grid: Grid, content: Content, options: dict[str, Any], account: A
         doubts=tuple(account.doubts),
         sheet=None,
         sheets=(),
-        source=content.source,
+        content=content,
         options=options,
     )
 
@@ -231,8 +244,8 @@ class _ColumnReader:
         if odd := [row for row, word in words.items() if not names.PAN.search(names.plain(word))]:
             rest = f" So are those on {line_list(self.rows[odd[1:]] + 1)}." if odd[1:] else ""
             doubts.append(
-                f"Line {self.rows[odd[0]] + 1}, column {quote(label)}: {quote(words[odd[0]])} is not"
-                f" a {'reading' if column.kind == 'number' else 'time'}, and is taken as missing."
+                f"Line {self.rows[odd[0]] + 1}, column {quote(label)}: {quote(words[odd[0]])} is"
+                f" not a {'reading' if column.kind == 'number' else 'time'}, and is taken as missing."
                 + rest
             )
         for remark in account.report:

@@ -63,7 +63,7 @@ class Series:
         """Return Python that reads this series again, into `variable`."""
         from rkwidgets._paths import DATA
 
-        source, imports = self.table.source, "tables"
+        source, imports = self.table.content.source, "tables"
         if "\n" in source:
             arguments = ["\n    ".join(map(repr, source.splitlines(keepends=True)))]
         elif source == str(DATA / self.table.name):
@@ -293,14 +293,14 @@ def _less_baseline(
 ) -> tuple[float, FloatArray]:
     if baseline is None:
         return 0.0, y
-    before = np.count_nonzero(t < 0)
+    before = int(np.count_nonzero(t < 0))
     if not isinstance(baseline, str):
         level = _checks.number("baseline", baseline)
         account.tell(f"A baseline of {level:g} is subtracted.")
     elif baseline == "before":
         level = float(np.median(y[:before])) if before else 0.0
         account.tell(
-            f"A baseline of {level:.4g}, the median of {count(int(before), 'reading')} before"
+            f"A baseline of {level:.4g}, the median of {count(before, 'reading')} before"
             " time zero, is subtracted."
             if before
             else "There are no readings before time zero, so no baseline is subtracted."

@@ -4,16 +4,15 @@ import codecs
 import errno
 import os
 import re
-from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
-from rkwidgets.tables._table import Account, Table
+from rkwidgets.tables._table import Account, Content, Table
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Source: TypeAlias = "str | os.PathLike[str] | bytes | IO[bytes] | IO[str] | pd.DataFrame | Table"
+Source: TypeAlias = "str | os.PathLike[str] | bytes | IO[Any] | pd.DataFrame | Table | Content"
 
 MAX_BYTES = 50_000_000
 MAX_UNPACKED_BYTES = 250_000_000
@@ -44,18 +43,11 @@ _TELLTALES = {
 _CODE_PAGES = [*_TELLTALES, "cp1250", "cp1254", "cp1255", "cp1256", "cp1257", "cp866", "cp874"]
 
 
-@dataclass(frozen=True)
-class Content:
-    """A source's bytes or text, its name for messages, and the argument that reads it again."""
-
-    data: bytes | str
-    name: str
-    source: str
-
-
 def fetch(source: Source) -> Content:
     """Return what `source` holds. A string is a path unless it has several lines."""
-    if isinstance(source, str) and re.search(r"[\r\n]", source):
+    if isinstance(source, Table | Content):
+        content = source.content if isinstance(source, Table) else source
+    elif isinstance(source, str) and re.search(r"[\r\n]", source):
         content = Content(source, "the pasted text", source + "\n" * ("\n" not in source))
     elif isinstance(source, str | os.PathLike):
         content = _from_path(Path(source).expanduser())
@@ -85,7 +77,7 @@ def fetch(source: Source) -> Content:
 def _from_path(path: Path) -> Content:
     if path.is_dir():
         raise IsADirectoryError(errno.EISDIR, "This is a folder, not a file", str(path))
-    if not path.exists():
+    if not path.is_file():
         where = "" if path.is_absolute() else f" in {Path.cwd()}"
         raise FileNotFoundError(f"There is no file {str(path)!r}{where}.")
     if path.stat().st_size > MAX_BYTES:
@@ -129,7 +121,8 @@ def decode(content: Content, encoding: str | None, account: Account) -> str:
             page = _code_page(data)
             text = data.decode(page, errors="replace")
             account.tell(
-                f"The text is not UTF-8 and is read as {page}. If letters look wrong, give encoding."
+                f"The text is not UTF-8 and is read as {page}."
+                " If letters look wrong, give encoding."
             )
     # Loggers that lose power leave zeros at the end, and DOS programs a Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\0\x1a")

@@ -17,6 +17,19 @@ BoolArray = NDArray[np.bool_]
 Kind = Literal["number", "clock", "date", "text", "ruined"]
 
 
+@dataclass(frozen=True, eq=False)
+class Content:
+    """A source's bytes or text, its name for messages, and the argument that reads it again."""
+
+    data: bytes | str = field(repr=False)
+    name: str
+    source: str = field(repr=False)
+
+    @property
+    def is_workbook(self) -> bool:
+        return isinstance(self.data, bytes) and self.data.startswith((b"PK\3\4", b"\xd0\xcf\x11"))
+
+
 @dataclass(frozen=True)
 class Note:
     """Words written among the readings.
@@ -55,8 +68,7 @@ class Table:
     """A file as it was read. `lines` gives each row's line in the file, counted from 1.
 
     `report` tells every choice made and every line skipped; `doubts` are the lines of it that
-    deserve a warning. `source` is the path, upload name or pasted text that reads it again, with
-    `options`.
+    deserve a warning. `content` is the file itself, and `options` the keywords it was read with.
     """
 
     name: str
@@ -67,7 +79,7 @@ class Table:
     doubts: tuple[str, ...]
     sheet: str | None
     sheets: tuple[str, ...]
-    source: str
+    content: Content
     options: Mapping[str, Any]
 
     def __len__(self) -> int:

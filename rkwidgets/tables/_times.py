@@ -35,7 +35,7 @@ _TIME = re.compile(rf"(?:{_DATE}(?:(?:t|,? +|_)(?=.)|$))?(?:{_CLOCK})?", re.IGNO
 
 @dataclass(frozen=True)
 class Times:
-    """Seconds since midnight or since 1970. `form` is mm:ss or hh:mm where a clock could be both."""
+    """Seconds since midnight or since 1970. `form` is mm:ss or hh:mm if a clock could be both."""
 
     kind: Kind
     seconds: FloatArray

@@ -1,6 +1,7 @@
 """The widget kit: controls, views, explorers and exercises. It knows no chemistry."""
 
 from rkwidgets.ui.controls import Choice, Number, Slider, Stepper, Toggle
+from rkwidgets.ui.data_panel import DataPanel
 from rkwidgets.ui.editable_table import EditableTable
 from rkwidgets.ui.exercise_widget import Exercise, exercise
 from rkwidgets.ui.explorer_widget import Explorer, explorer
@@ -17,6 +18,7 @@ __all__ = [
     "Bars",
     "Choice",
     "Circle",
+    "DataPanel",
     "Draw",
     "EditableTable",
     "Exercise",
