@@ -6,10 +6,10 @@ from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from rkwidgets._checks import FloatArray, numbers, warn
+from rkwidgets._checks import FloatArray
 from rkwidgets.fitting import Fit, FitError, least_squares
+from rkwidgets.kinetics._doubts import judge, require_change
 from rkwidgets.kinetics._progress import HIGHEST_ORDER, LOWEST_ORDER, power_depth, power_slopes
 
 Shape = Callable[[FloatArray, float], FloatArray]
@@ -17,21 +17,6 @@ Shape = Callable[[FloatArray, float], FloatArray]
 _TRIAL_ORDERS = (0.0, 0.5, 1.0, 1.5, 2.0, 3.0)
 # The readings that choose the start: denser early on, where a fast reaction does all it does.
 _SAMPLE = np.linspace(0, 1, 24) ** 2
-
-
-def readings(t: ArrayLike, y: ArrayLike, name: str) -> tuple[FloatArray, FloatArray]:
-    """Return times and readings as two checked columns."""
-    times, values = numbers("t", t, at_least=0), numbers(name, y)
-    if times.ndim != 1 or times.shape != values.shape:
-        raise ValueError(
-            f"t and {name} must be two columns of one length; "
-            f"got shapes {times.shape} and {values.shape}."
-        )
-    if times.size < 2:
-        raise FitError(f"Too few points: a rate needs at least 2 readings; got {times.size}.")
-    if np.ptp(times) > 0 and np.ptp(values) <= 1e-14 * np.abs(values).max():
-        raise FitError(f"The signal is constant at {values[0]:g}: there is no reaction to fit.")
-    return times, values
 
 
 def power_shape(theta: FloatArray, order: float) -> FloatArray:
@@ -78,7 +63,6 @@ def fit_curve(
         drop = (last - first) * u
         return np.array([drop * by_rate, drop * by_order, u, 1 - u]).T
 
-    unchanged = y - (y.mean() if start is None else start)
     with np.errstate(all="ignore"):
         guesses = _guesses(t, above, shape, order, *levels)
     fits, failures = [], []
@@ -103,11 +87,12 @@ def fit_curve(
                 break
     best = min(fits, key=lambda fit: fit.rss, default=None)
     left = above - model(guesses[0]) if best is None else best.residuals
-    _require_change(float(unchanged @ unchanged), float(left @ left), t.size - len(free))
+    require_change(t, y, left, start, end)
     if best is None:
-        raise failures[0]
+        hint = " A signal's final level is the most useful one to give." if end is None else ""
+        raise FitError(f"{failures[0]}{hint}")
     doubled = model(np.add(list(best.values.values()), [math.log(2), 0, 0, 0]))
-    _judge(best, bool(np.abs(doubled - best.fitted).max() > 1e-6 * np.ptp(y)))
+    judge(best, t, bool(np.abs(doubled - best.fitted).max() > 1e-6 * np.ptp(y)))
     values = dict(best.values)
     for name, level in zip(names[2:], (start, end), strict=True):
         values[name] = values[name] + offset if level is None else level
@@ -130,7 +115,7 @@ def _guesses(
         some = np.argsort(t)[(_SAMPLE * (t.size - 1)).round().astype(int)]
         t, y = t[some], y[some]
     orders = _TRIAL_ORDERS if order is None else (order,)
-    rates = slowest + (fastest - slowest) / 29 * np.arange(30)
+    rates = np.linspace(slowest, fastest, 30 if order is None else 90)
     theta = np.exp(rates)[:, None] * t
     u = np.concatenate([shape(theta, n) for n in orders])
     if start is None and end is None:
@@ -148,30 +133,3 @@ def _guesses(
     best = np.argsort(misfit)[:3]  # NaN sorts last.
     row, column = np.divmod(best, rates.size)
     return np.array([rates[column], np.take(orders, row), (ends + fall)[best], ends[best]]).T
-
-
-def _require_change(constant_rss: float, rss: float, dof: int) -> None:
-    """Refuse readings that a constant explains about as well as the curve does."""
-    if rss > 0.4 * constant_rss and (constant_rss - rss) * dof < 12 * rss:
-        raise FitError(
-            "The readings show no reaction: they are constant within their scatter, or do not "
-            "move the way this model does. A signal that rises needs fit_signal."
-        )
-
-
-def _judge(fit: Fit, rate_matters: bool) -> None:
-    """Refuse, or warn of, a minimum that says little about the rate."""
-    rate, order, *_ = fit.values
-    doubt = fit.stderr[rate]
-    advice = "Fix the order or a level, or add readings where the curve bends."
-    if doubt > 5 or not rate_matters:
-        raise FitError(f"The data do not determine {rate}: other values fit equally well. {advice}")
-    if fit.at_bound:
-        warn(
-            f"The order stopped at its limit of {fit.values[order]:g}: "
-            "no power law describes these readings."
-        )
-    elif doubt > 0.5:
-        warn(f"The rate is uncertain by a factor of {math.exp(doubt):.2g}. {advice}")
-    elif fit.stderr.get(order, 0) > 0.5:
-        warn(f"The order is uncertain by ± {fit.stderr[order]:.2g}. Follow the reaction further.")

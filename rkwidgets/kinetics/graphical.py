@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from rkwidgets._checks import FloatArray, frozen, number, numbers, warn
 from rkwidgets.fitting import FitError
-from rkwidgets.kinetics._curve import readings
+from rkwidgets.kinetics._doubts import readings, require_fall
 from rkwidgets.kinetics.units import k_unit
 
 _MOST_TIMES = 1000
@@ -110,6 +110,7 @@ def _smooth(t: FloatArray, c: FloatArray, window: int) -> tuple[FloatArray, Floa
     t, c = np.bincount(group, t) / counts, np.bincount(group, c) / counts
     if t.size < 3:
         raise FitError(f"Too few points: slopes need 3 different times; got {t.size}.")
+    require_fall(t, c)
     if number("window", window, at_least=3, at_most=t.size) % 2 != 1:
         raise ValueError(f"window must be an odd whole number; got {window}.")
     window = int(window)

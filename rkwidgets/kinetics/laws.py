@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike
 from rkwidgets._checks import FloatArray, number, numbers
 from rkwidgets.kinetics._progress import HIGHEST_ORDER, LOWEST_ORDER, Factors, depth, duration
 from rkwidgets.kinetics.lines import LETTERS, StraightLine, integrated_form, rate_terms
-
-_ORDINALS = {0: "zero", 0.5: "half", 1: "first", 2: "second", 3: "third"}
+from rkwidgets.kinetics.units import order_name
 
 
 @dataclass(frozen=True)
@@ -66,8 +65,7 @@ class RateLaw:
         """A short name, for a legend or a ranking."""
         swelling = f", ε = {self.expansion:g}" if self.expansion else ""
         if len(self.orders) == 1:
-            word = _ORDINALS.get(self.order)
-            return (f"{word} order" if word else f"order {self.order:g}") + swelling
+            return order_name(self.order) + swelling
         reaction = " + ".join(
             {0.0: "excess ", 1.0: ""}.get(moles, f"{moles:g}") + letter
             for moles, letter in zip(self.stoichiometry, LETTERS, strict=False)

@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 from rkwidgets._checks import FloatArray, number, numbers, warn
 from rkwidgets.fitting import Fit, FitError
 from rkwidgets.kinetics import _progress
-from rkwidgets.kinetics._curve import fit_curve, power_shape, readings
+from rkwidgets.kinetics._curve import fit_curve, power_shape
+from rkwidgets.kinetics._doubts import readings
 from rkwidgets.kinetics.result import KineticFit, finish
 
 

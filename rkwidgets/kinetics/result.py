@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from rkwidgets._checks import FloatArray, frozen, numbers
 from rkwidgets.fitting import Fit
 from rkwidgets.kinetics._curve import Shape
-from rkwidgets.kinetics.units import k_unit
+from rkwidgets.kinetics.units import k_unit, order_name
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -79,7 +79,7 @@ def finish(
         return last + (first - last) * shape(math.exp(log_rate) * (t - origin), order)
 
     return KineticFit(
-        name="Rate law",
+        name="Rate law" if "order" in stderr else order_name(order),
         values=MappingProxyType(values),
         stderr=MappingProxyType(stderr),
         covariance=frozen(covariance * sizes * sizes[:, None]),

@@ -8,7 +8,7 @@ from types import MappingProxyType
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rkwidgets._checks import FloatArray, numbers, warn
+from rkwidgets._checks import FloatArray, frozen, numbers, warn
 from rkwidgets.fitting import FitError, least_squares
 
 GAS_CONSTANT = 8.31446261815324  # J/(mol K), exact in the SI
@@ -25,11 +25,20 @@ class Arrhenius:
     prefactor: float
     stderr: Mapping[str, float]
     intervals: Mapping[str, tuple[float, float]]
+    _kelvin: FloatArray
 
     def k(self, temperature: ArrayLike) -> FloatArray:
         """Return k at `temperature` [K]."""
         kelvin = numbers("temperature", temperature, above=0)
         return self.prefactor * np.exp(-self.activation_energy / (GAS_CONSTANT * kelvin))
+
+    def k_interval(self, temperature: ArrayLike) -> tuple[FloatArray, FloatArray]:
+        """Return the 95 % interval of k at `temperature` [K]; it widens away from the data."""
+        k, measured = self.k(temperature), 1 / self._kelvin
+        reach = np.hypot(measured.std(), 1 / np.asarray(temperature) - measured.mean())
+        half = self.intervals["activation_energy"][1] - self.activation_energy
+        ratio = np.exp(np.minimum(half * reach / GAS_CONSTANT, 300))
+        return k / ratio, k * ratio
 
     def __repr__(self) -> str:
         energy, error = self.activation_energy / 1e3, self.stderr["activation_energy"] / 1e3
@@ -71,4 +80,5 @@ def arrhenius(temperature: ArrayLike, k: ArrayLike) -> Arrhenius:
         prefactor,
         MappingProxyType({**line.stderr, "prefactor": prefactor * line.stderr["prefactor"]}),
         MappingProxyType({**line.intervals, "prefactor": (low, high)}),
+        frozen(kelvin),
     )

@@ -1,7 +1,8 @@
-"""The unit of a rate constant, which depends on the order."""
+"""Orders in words, and the unit that each implies for the rate constant."""
 
 from rkwidgets._checks import number
 
+_ORDINALS = {0: "zero", 0.5: "half", 1: "first", 2: "second", 3: "third"}
 _SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 
 
@@ -14,6 +15,11 @@ def k_unit(order: float, concentration: str = "mol/L", time: str = "s") -> str:
     exponent = round(1 - number("order", order), 3)
     amount, clock = (unit if unit.isalnum() else f"({unit})" for unit in (concentration, time))
     return f"{raised(amount, exponent)} {clock}⁻¹".strip()
+
+
+def order_name(order: float) -> str:
+    """Return 'second order', or 'order 1.5' where there is no word for it."""
+    return f"{_ORDINALS[order]} order" if order in _ORDINALS else f"order {order:g}"
 
 
 def raised(symbol: str, exponent: float) -> str:

@@ -25,7 +25,8 @@ def test_ranking_is_on_concentration_where_r_squared_picks_wrongly():
     c = 1 / (1 + 2 * T)
     c[-1] = 0.02  # An error of 0.03, which 1/C blows up.
     assert stats.linregress(T, c**-0.5).rvalue ** 2 > stats.linregress(T, 1 / c).rvalue ** 2
-    assert kinetics.integral(T, c).best.name == "second order"
+    with pytest.warns(CourseWarning, match="residuals follow a pattern"):
+        assert kinetics.integral(T, c).best.name == "second order"
 
 
 def test_a_short_run_cannot_tell_the_laws_apart():
@@ -89,6 +90,12 @@ def test_arrhenius_matches_linear_regression():
     assert result.intervals["activation_energy"] == pytest.approx((energy - half, energy + half))
     assert result.stderr["prefactor"] / result.prefactor == pytest.approx(peer.intercept_stderr)
     assert result.k(350) == pytest.approx(np.exp(peer.intercept + peer.slope / 350))
+    design, point = np.column_stack([np.ones(5), 1 / kelvin]), np.array([1, 1 / 350])
+    (_, _), (rss,), *_ = np.linalg.lstsq(design, np.log(k))
+    spread = stats.t.ppf(0.975, 3) * np.sqrt(
+        rss / 3 * point @ np.linalg.inv(design.T @ design) @ point
+    )
+    assert result.k_interval(350) == pytest.approx(result.k(350) * np.exp([-spread, spread]))
     with pytest.warns(CourseWarning, match="Is it in °C"):
         kinetics.arrhenius(kelvin - 273.15, k)
 
@@ -96,9 +103,12 @@ def test_arrhenius_matches_linear_regression():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: kinetics.integral(T, 1 + T), "no reaction"),
+        (lambda: kinetics.integral(T, 1 + T), "readings rise, but a reactant"),
         (lambda: kinetics.integral(*LEVENSPIEL, laws=[RateLaw([1, 1])]), "c0 must list 2"),
-        (lambda: kinetics.differential(T, 1 + T), "positive and falling"),
+        (lambda: kinetics.differential(T, 1 + T), "do not fall"),
+        (lambda: kinetics.differential(T, 1 + NOISE), "do not fall"),
+        (lambda: kinetics.fractional_life(T, 1 + NOISE), "do not fall"),
+        (lambda: kinetics.differential(T, -T), "positive and falling"),
         (lambda: kinetics.differential(*LEVENSPIEL, window=4), "window must be an odd"),
         (lambda: kinetics.differential(*LEVENSPIEL, window=9), "window .* ≥ 3 and ≤ 7"),
         (lambda: kinetics.fractional_life(T, 100 - T), "fall only to 90%"),

@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
@@ -94,6 +96,7 @@ def test_a_gas_followed_by_pressure_or_volume(call, swells, expansion):
     assert result.end == pytest.approx(result.start * (1 + expansion))
 
 
+@pytest.mark.filterwarnings("ignore:The residuals follow a pattern")
 @pytest.mark.parametrize(("c0", "points"), [(2, 8), (2e-9, 20)])
 def test_intervals_cover_the_truth_95_percent_of_the_time(c0, points):
     rng, t = np.random.default_rng(2026), np.linspace(0, 10, points)
@@ -103,6 +106,16 @@ def test_intervals_cover_the_truth_95_percent_of_the_time(c0, points):
         intervals = kinetics.fit(t, clean + rng.normal(0, 0.02 * c0, points)).intervals
         hits.append([low <= truth[name] <= high for name, (low, high) in intervals.items()])
     assert np.mean(hits, axis=0) == pytest.approx(0.95, abs=0.02)
+
+
+def test_a_wrong_law_is_noticed_and_a_right_one_seldom_doubted(recwarn):
+    warnings.simplefilter("always")
+    with pytest.warns(CourseWarning, match="residuals follow a pattern"):
+        kinetics.fit(T, decay(T, 0.5, 2, 1) + NOISE, order=1)
+    rng = np.random.default_rng(8)
+    for _ in range(500):
+        kinetics.fit(T, decay(T, 0.5, 2, 1) + rng.normal(0, 0.01, T.size))
+    assert len(recwarn) <= 5
 
 
 def test_a_wrong_time_zero_spoils_only_c0():
@@ -124,11 +137,15 @@ def test_a_low_conversion_warns_that_the_order_is_unknown():
     [
         (lambda: kinetics.fit([0, 1, 2], [3, 2, 1.5]), "Too few points: fitting k, order, c0"),
         (lambda: kinetics.fit([0, 0, 1, 1], [3, 3.1, 2, 2.1]), "3 or more different times"),
+        (lambda: kinetics.fit(0 * T, T), "every reading is at t = 0"),
+        (lambda: kinetics.fit(T, T * np.exp(-T / 2)), "rise to 0.7358 at t = 2 and then fall"),
+        (lambda: kinetics.fit(T, np.where(T == 4, 9, 1 / (1 + T))), "rise to 9 at t = 4"),
+        (lambda: kinetics.fit_signal(T, (T - 5) ** 2), "fall to 0 at t = 5 and then rise"),
         (lambda: kinetics.fit([], []), "Too few points"),
         (lambda: kinetics.fit(T, 0 * T + 2), "constant at 2"),
         (lambda: kinetics.fit(T, 2 + NOISE), "no reaction"),
         (lambda: kinetics.fit_signal(T, 2 + NOISE), "no reaction"),
-        (lambda: kinetics.fit(T, 1 + T), "rises needs fit_signal"),
+        (lambda: kinetics.fit(T, 1 + T), "readings rise, but a reactant"),
         (lambda: kinetics.fit(T, -np.exp(-T)), "c must be a positive concentration"),
         (lambda: kinetics.fit(T, 1.0 * (T == 0), order=1), "do not determine k"),
         (lambda: kinetics.fit(T, T[1:]), "two columns of one length"),
