@@ -1,0 +1,116 @@
+"""Pure-component constants by name: a shipped table first, then the chemicals package."""
+
+import csv
+import difflib
+import math
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+GAS_CONSTANT = 8.314462618
+TABLE = Path(__file__).with_name("components.csv")
+
+
+@dataclass(frozen=True)
+class Component:
+    """The constants that the thermodynamic models need, in K and Pa."""
+
+    name: str
+    cas: str
+    family: str  # "aliphatic", "aromatic", "gas" or "polar"
+    Tc: float
+    Pc: float
+    omega: float
+    heat_capacity: tuple[float, ...]  # ideal gas: Cp/R = Σ a_k T^k, k = 0 to 4
+    wagner: tuple[float, ...]  # vapour pressure: the fit's own Tc and Pc, then a, b, c, d
+
+
+def look_up(name: str) -> Component:
+    """Return a component's constants. Only an uncommon name loads the chemicals database."""
+    if not isinstance(name, str) or not name.strip():
+        raise ValueError(f"components must hold names such as 'propane'; got {name!r}.")
+    return shipped().get(name.strip().lower()) or from_chemicals(name.strip())
+
+
+@cache
+def shipped() -> dict[str, Component]:
+    """Return the shipped components under each of their names."""
+    lines = TABLE.read_text(encoding="utf-8").splitlines()
+    _, *rows = csv.reader(line for line in lines if not line.startswith("#"))
+    found = {}
+    for names, cas, family, *text in rows:
+        Tc, Pc, omega, *rest = map(float, text)
+        for name in names.split("|"):
+            found[name] = Component(name, cas, family, Tc, Pc, omega, (*rest[:5],), (*rest[5:],))
+    return found
+
+
+@cache
+def from_chemicals(name: str) -> Component:
+    """Return a component's constants from the chemicals package."""
+    import chemicals
+
+    try:
+        record = chemicals.search_chemical(name)
+    except ValueError:
+        raise ValueError(f"No component is named {name!r}. {_suggestion(name)}") from None
+    cas = record.CASs
+    Tc, Pc, omega = chemicals.Tc(cas), chemicals.Pc(cas), chemicals.omega(cas)
+    heat_capacity = _heat_capacity(cas)
+    if Tc is None or Pc is None or omega is None or heat_capacity is None:
+        raise ValueError(
+            f"{name!r} ({record.common_name}) has no critical constants or gas heat capacity on "
+            f"record, so it cannot be distilled here. {_suggestion(name)}"
+        )
+    family = _family(chemicals.simple_formula_parser(record.formula))
+    return Component(name, cas, family, Tc, Pc, omega, heat_capacity, _wagner(cas, Tc, Pc, omega))
+
+
+def _suggestion(name: str) -> str:
+    from chemicals.heat_capacity import Cp_data_Poling
+
+    others = {known.strip().lower() for known in Cp_data_Poling["Chemical"]}
+    close = difflib.get_close_matches(name.lower(), shipped(), cutoff=0.75)
+    close = close or difflib.get_close_matches(name.lower(), others)
+    if close:
+        return f"Did you mean {' or '.join(map(repr, close))}?"
+    return "Give a name such as 'n-butane', or a CAS number."
+
+
+def _heat_capacity(cas: str) -> tuple[float, ...] | None:
+    from chemicals.heat_capacity import Cp_data_Poling, TRC_gas_data, TRCCp
+
+    if cas in Cp_data_Poling.index:
+        terms = tuple(float(Cp_data_Poling.at[cas, f"a{k}"]) for k in range(5))
+        if all(map(math.isfinite, terms)):
+            return terms
+    if cas in TRC_gas_data.index:
+        terms = tuple(float(TRC_gas_data.at[cas, f"a{k}"]) for k in range(8))
+        T = np.linspace(max(200.0, TRC_gas_data.at[cas, "Tmin"]), 800.0, 25)
+        reduced = [TRCCp(point, *terms) / GAS_CONSTANT for point in T]
+        return tuple(np.polynomial.polynomial.polyfit(T, reduced, 4).tolist())
+    return None
+
+
+def _wagner(cas: str, Tc: float, Pc: float, omega: float) -> tuple[float, ...]:
+    from chemicals.vapor_pressure import Psat_data_WagnerPoling as fits
+
+    if cas in fits.index:
+        return tuple(float(fits.at[cas, column]) for column in ("Tc", "Pc", "A", "B", "C", "D"))
+    # Ambrose and Walton's (1989) corresponding-states equation has the same form.
+    terms = [
+        (-5.97616, -5.03365, -0.64771),
+        (1.29874, 1.11505, 2.41539),
+        (-0.60394, -5.41217, -4.26979),
+        (-1.06841, -7.46628, 3.25259),
+    ]
+    return (Tc, Pc, *(f0 + omega * f1 + omega**2 * f2 for f0, f1, f2 in terms))
+
+
+def _family(atoms: dict[str, int]) -> str:
+    if set(atoms) == {"C", "H"}:
+        rings_and_double_bonds = atoms["C"] + 1 - atoms["H"] / 2
+        return "aromatic" if rings_and_double_bonds >= 4 else "aliphatic"
+    return "gas" if len(atoms) == 1 else "polar"

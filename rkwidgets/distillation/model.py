@@ -1,0 +1,102 @@
+"""The one interface behind every thermodynamic model, and the phase equilibria built on it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rkwidgets._checks import FloatArray
+from rkwidgets.distillation.components import GAS_CONSTANT, Component
+
+_REFERENCE_T = 298.15
+_POWERS = np.arange(1.0, 6.0)
+COLDEST, HOTTEST = 3.0, 2000.0
+
+
+class Model(ABC):
+    """K values and enthalpies for many stages at once. The last axis is the component."""
+
+    def __init__(self, components: Sequence[Component]) -> None:
+        self.components = tuple(components)
+        self.Tc, self.Pc, self.omega = np.array([(c.Tc, c.Pc, c.omega) for c in components]).T
+        self.ones = np.ones(len(components))  # `x @ ones` is a much quicker sum than `x.sum(-1)`
+        self._heat = GAS_CONSTANT * (np.array([c.heat_capacity for c in components]) / _POWERS).T
+        self._heat_at_reference = _REFERENCE_T**_POWERS @ self._heat
+        self._wilson = 5.373 * (1 + self.omega)
+        self.slope = self._wilson * self.Tc  # about −d ln K / d(1/T)
+
+    @abstractmethod
+    def phases(self, T: FloatArray, P: FloatArray, xy: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Return ln φ and the molar enthalpy. The first axis is liquid, then vapour, as in `xy`.
+
+        ln K is the liquid's ln φ less the vapour's.
+        """
+
+    @abstractmethod
+    def distinct(self, T: FloatArray, P: FloatArray, xy: FloatArray) -> NDArray[np.bool_]:
+        """Return where a liquid and a vapour can be told apart: below the critical region."""
+
+    def doubts(self, T: FloatArray, P: FloatArray) -> list[str]:
+        """Return what a user should know before trusting the model at these conditions."""
+        return []
+
+    def rough_ln_k(self, T: FloatArray, P: FloatArray) -> FloatArray:
+        """Return ln K without knowing the compositions, by Wilson's (1968) equation."""
+        return np.log(self.Pc / P[..., None]) + self._wilson - self.slope / T[..., None]
+
+    def gas_enthalpies(self, T: FloatArray) -> FloatArray:
+        """Return each component's ideal-gas enthalpy [J/mol], zero at 298.15 K."""
+        return T[..., None] ** _POWERS @ self._heat - self._heat_at_reference
+
+    def latent_heats(self, T: FloatArray) -> FloatArray:
+        """Pitzer's correlation. Above 0.95 Tc it fades smoothly, for a gas that is dissolved."""
+        tau = 1 - T[..., None] / self.Tc
+        ln_tau = np.log(np.maximum(tau, 0.05)) + np.minimum(tau / 0.05 - 1, 0)
+        reduced = 7.08 * np.exp(0.354 * ln_tau) + 10.95 * self.omega * np.exp(0.456 * ln_tau)
+        return np.asarray(GAS_CONSTANT * self.Tc * reduced)
+
+    def normalised(self, amounts: FloatArray) -> FloatArray:
+        """Return mole fractions."""
+        return amounts / (amounts @ self.ones)[..., None]
+
+    def rough_boiling(self, P: FloatArray, z: FloatArray, side: int = 1) -> FloatArray:
+        """Return the bubble (`side` 1) or dew (−1) temperature from Wilson's K values."""
+        T = 0.75 * (z @ self.Tc)
+        for _ in range(20):
+            other = z * np.exp(side * np.maximum(Model.rough_ln_k(self, T, P), -300))
+            total = other @ self.ones
+            change = side * np.log(total) * total / (other @ self.slope) * T
+            T = np.minimum(T / np.maximum(1 + change, 0.5), HOTTEST)
+            if abs(change).max() < 0.02:
+                break
+        return T
+
+    def saturate(
+        self, P: FloatArray, z: FloatArray, side: int = 1, T: FloatArray | None = None
+    ) -> tuple[FloatArray, FloatArray, FloatArray, NDArray[np.bool_]]:
+        """Solve Σ K z = 1 (`side` 1: bubble point) or Σ z/K = 1 (−1: dew point) for each row.
+
+        Return T, both compositions, both enthalpies, and which rows have such a point.
+        """
+        T = self.rough_boiling(P, z, side) if T is None else T
+        nudge = np.array([[1.0], [1 / (1 + 1e-6)]])
+        xy = np.empty((2, 1, *z.shape))
+        known, other = xy[::side, 0]
+        known[:] = z
+        other[:] = self.normalised(z * np.exp(side * np.maximum(self.rough_ln_k(T, P), -300)))
+        for _ in range(300):
+            ln_phi, h = self.phases(T * nudge, P, xy)
+            ln_k = np.minimum(side * (ln_phi[0] - ln_phi[1]), 300)
+            amounts = z * np.exp(ln_k)
+            here, colder = np.log(amounts @ self.ones + 1e-300)
+            # Newton's step in 1/T, in which ln K is nearly straight.
+            steepness = np.maximum(side * (here - colder), 1e-7)
+            step = np.minimum(np.maximum(side * here / steepness, -1e5), 1e5)
+            moved = self.normalised(z * np.exp(ln_k[0] + step[:, None] * (ln_k[1] - ln_k[0])))
+            error = np.maximum(abs(here), abs(moved - other) @ self.ones)
+            if error.max() < 1e-11:
+                break
+            other[:] = moved
+            T = np.minimum(np.maximum(T / (1 + 1e-6 * step), COLDEST), HOTTEST)
+        return T, xy[:, 0], h[:, 0], (error < 1e-9) & self.distinct(T, P, xy[:, 0])

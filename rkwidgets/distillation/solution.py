@@ -1,0 +1,62 @@
+"""A solved column."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rkwidgets._checks import FloatArray, frozen
+from rkwidgets.distillation.mesh import Mesh
+from rkwidgets.distillation.newton import Outcome
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """Profiles from the condenser down: T [K], P [Pa], L and V [mol/s], x and y [stage, component].
+
+    L and V flow on to the next stage, side draws apart; the last L is the bottoms, and the first V
+    is a vapour distillate. The products' flows are by component [mol/s]. A duty is heat added [W],
+    so the condenser's is negative. `residual` is the largest scaled MESH residual, and `steps`
+    counts Newton steps, or passes of the plain method.
+    """
+
+    components: tuple[str, ...]
+    T: FloatArray = field(repr=False)
+    P: FloatArray = field(repr=False)
+    L: FloatArray = field(repr=False)
+    V: FloatArray = field(repr=False)
+    x: FloatArray = field(repr=False)
+    y: FloatArray = field(repr=False)
+    distillate_flows: FloatArray
+    bottoms_flows: FloatArray
+    condenser_duty: float
+    reboiler_duty: float
+    residual: float = field(repr=False)
+    steps: int = field(repr=False)
+
+    def table(self) -> "pd.DataFrame":
+        """Return the profiles with one row for each stage."""
+        import pandas as pd
+
+        columns = {"T (K)": self.T, "P (Pa)": self.P, "L (mol/s)": self.L, "V (mol/s)": self.V}
+        for symbol, fractions in (("x", self.x), ("y", self.y)):
+            columns |= {f"{symbol} {name}": fractions[:, i] for i, name in enumerate(self.components)}
+        return pd.DataFrame(columns, index=pd.RangeIndex(1, len(self.T) + 1, name="stage"))
+
+
+def solution_of(
+    mesh: Mesh, outcome: Outcome, components: tuple[str, ...], present: NDArray[np.bool_]
+) -> Solution:
+    """Return a converged outcome, with zeros for the components that no feed brings."""
+    T, L, V, _ = state = outcome.state
+    x, y = xy = np.zeros((2, len(T), len(components)))
+    xy[..., present] = state.xy
+    duties = mesh.heat_needed(state, outcome.h)
+    top = mesh.distillate * (x if mesh.total_condenser else y)[0]
+    T, P, L, V, x, y, top, bottom = map(frozen, (T, mesh.P, L, V, x, y, top, L[-1] * x[-1]))
+    ends = float(duties[0]), float(duties[-1])
+    return Solution(components, T, P, L, V, x, y, top, bottom, *ends, outcome.residual, outcome.steps)

@@ -1,0 +1,37 @@
+"""The component balances of a column: one tridiagonal system for each component."""
+
+import numpy as np
+
+from rkwidgets._checks import FloatArray
+from rkwidgets.distillation.mesh import Mesh
+
+
+def thomas(mesh: Mesh, L: FloatArray, V: FloatArray, K: FloatArray) -> FloatArray:
+    """Solve A_j x_(j−1) + B_j x_j + C_j x_(j+1) = D_j. Return p, q and x as [stage, component].
+
+    The pivot B_j − A_j p_(j−1) is a difference of nearly equal numbers in a tall column, and
+    rounding can turn a trace negative. Here it is summed from positive parts: the liquid that
+    runs down, and what leaves for good through the stages above.
+    """
+    rising = (V[:, None] * K).T.tolist()
+    drawn = (mesh.U[:, None] + mesh.W[:, None] * K).T.tolist()
+    falling = L.tolist()
+    results = []
+    # Plain floats: on rows this short, NumPy's cost for each call would outweigh the sums.
+    for up, out, fed in zip(rising, drawn, mesh.feed.T.tolist(), strict=True):
+        p, q = [], []
+        escaping, carried = 1.0, 0.0
+        for liquid, vapour, below, draw, feed in zip(
+            falling, up, [*up[1:], 0.0], out, fed, strict=True
+        ):
+            lost = draw + vapour * escaping
+            pivot = liquid + lost
+            escaping = lost / pivot
+            p.append(-below / pivot)
+            q.append((feed + carried) / pivot)
+            carried = liquid * q[-1]
+        x = q.copy()
+        for j in range(len(x) - 2, -1, -1):
+            x[j] -= p[j] * x[j + 1]
+        results.append((p, q, x))
+    return np.array(results).transpose(1, 2, 0)
