@@ -55,7 +55,7 @@ def main():
         label = f"50 classes, {name} ({accuracy:.0e}): {slow * 1e3:.1f} ms / {fast * 1e3:.2f} ms"
         report(label, slow / fast, at_least=target)
 
-    few, many = (solids.SizeDistribution.log_normal(100, 1.6, count) for count in (500, 5000))
+    few, many = (solids.SizeDistribution.log_normal(100, 1.6, classes=n) for n in (500, 5000))
     short, long = median_seconds(lambda: ours(few), lambda: ours(many))
     report("Time for 5,000 classes / time for 500", long / short, at_most=12)
 

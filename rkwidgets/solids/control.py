@@ -1,6 +1,5 @@
 """Find the controlling step from measured conversion or isothermal mass loss."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import combinations
@@ -13,13 +12,12 @@ from rkwidgets._checks import FloatArray, number, numbers, one_of, warn
 from rkwidgets.fitting import Fit, FitError, Ranking, least_squares, rank
 from rkwidgets.solids import _core
 from rkwidgets.solids._core import DIMENSIONS, STEPS
+from rkwidgets.solids._isothermal import temperature_record, warn_of_ramp
 from rkwidgets.solids.particle import Particle
 from rkwidgets.solids.sizes import SizeDistribution
 
 if TYPE_CHECKING:
     from rkwidgets.tables import Series
-
-_ISOTHERMAL_RANGE = 10.0  # K. Near 1000 K, 10 K changes a typical surface rate by 10 to 20 %.
 
 _LONGEST = 20  # A time more than this many runs long cannot be found along with the final mass.
 
@@ -112,13 +110,7 @@ def fit_mass_loss(
     readings = numbers("mass", mass)
     times = _times_of(t, readings, "mass")
     if temperature is not None:
-        record = numbers("temperature", temperature)
-        if record.size and np.ptp(record) > _ISOTHERMAL_RANGE:
-            warn(
-                f"The temperature runs from {record.min():.4g} to {record.max():.4g}: this is a "
-                "ramp, not an isothermal run. The fit assumes one temperature, so its times and "
-                "its ranking mean nothing here. Keep only a stretch at constant temperature."
-            )
+        warn_of_ramp(numbers("temperature", temperature))
     ends = {"start": start, "end": end}
     known = {key: number(key, value) for key, value in ends.items() if value is not None}
     if start is not None and start == end:
@@ -140,18 +132,7 @@ def fit_thermogram(
     >>> fit_thermogram(tables.read_series(data_path("solids_roasting_tga.csv"))).control
     'ash + reaction'
     """
-    columns = [
-        (not re.search("sample|probe", column.name, re.IGNORECASE), position)
-        for position, column in enumerate(data.table.columns)
-        if re.search(r"\btemp(?!o|s\b)", column.name, re.IGNORECASE)
-        or column.unit.lstrip("°º") in ("C", "F", "K", "℃", "degC")
-        if column.name != data.x_name and np.isfinite(column.values).any()
-    ]
-    temperature = None
-    if columns:
-        # The sample's own thermocouple, where the furnace has one too.
-        record = data.column(min(columns)[1])
-        temperature = record[np.isfinite(record)]
+    temperature = temperature_record(data)
     return fit_mass_loss(
         data.x, data.y, feed, shape=shape, start=start, end=end, temperature=temperature
     )
@@ -211,7 +192,8 @@ def _find_control(
         warn(f"{step.capitalize()} control could not be fitted, so is not ruled out. {failure}")
     film, ash, reaction, start, end = ranking.best.values.values()
     _warn_of_doubts(t, ranking.best, is_end_fitted="end" not in known)
-    return ControlFit(Particle(sample.median, film, ash, reaction, shape), start, end, ranking)
+    particle = Particle(sample.median, film, ash, reaction, shape=shape)
+    return ControlFit(particle, start, end, ranking)
 
 
 def _warn_of_doubts(t: FloatArray, best: Fit, is_end_fitted: bool) -> None:

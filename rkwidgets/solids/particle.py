@@ -1,6 +1,6 @@
 """One particle that reacts with a gas, by the shrinking-core model."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -40,7 +40,7 @@ class Particle:
     film: float = 0.0
     ash: float = 0.0
     reaction: float = 0.0
-    shape: str = "sphere"
+    shape: str = field(default="sphere", kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "size", number("size", self.size, above=0))
@@ -198,6 +198,7 @@ class ParticleTable:
     def __init__(
         self,
         sizes: ArrayLike,
+        *,
         film: ArrayLike = 0.0,
         ash: ArrayLike = 0.0,
         reaction: ArrayLike = 0.0,
@@ -223,7 +224,7 @@ class ParticleTable:
     def resized(self, size: float) -> Particle:
         """The particle of one of the listed sizes."""
         film, ash, reaction = self.step_times(number("size", size, above=0))
-        return Particle(size, film, ash, reaction, self.shape)
+        return Particle(size, film, ash, reaction, shape=self.shape)
 
     def step_times(self, sizes: ArrayLike) -> FloatArray:
         """τ_film, τ_ash and τ_reaction [time], one row each, at sizes that are in the table."""

@@ -22,10 +22,10 @@ _OPENINGS: dict[str, dict[float, float]] = {
 }
 
 
-def mesh_opening(mesh: ArrayLike, series: str = "US") -> FloatArray:
+def mesh_opening(mesh: ArrayLike, *, series: str = "US") -> FloatArray:
     """The opening [mm] of a sieve of the "US" (ASTM E11) or "Tyler" series. Mesh 0 is the pan.
 
-    >>> mesh_opening([10, 200, 0]).tolist(), mesh_opening(10, "Tyler").item()
+    >>> mesh_opening([10, 200, 0]).tolist(), mesh_opening(10, series="Tyler").item()
     ([2.0, 0.075, 0.0], 1.7)
     """
     known = _OPENINGS[one_of("series", series, _OPENINGS)]
@@ -76,8 +76,8 @@ def _note_doubts(retained: FloatArray) -> None:
     steps = np.diff(retained)
     is_one_way = retained.size >= 4 and ((steps >= 0).all() or (steps <= 0).all())
     for whole in (1, 100):
-        if 1e-9 < abs(retained.sum() / whole - 1) < 0.05:
-            warn(f"The amounts sum to {retained.sum():.10g}, not {whole}, so they were normalised.")
+        if 1e-5 < abs(retained.sum() / whole - 1) < 0.05:
+            warn(f"The amounts sum to {retained.sum():.6g}, not {whole}, so they were normalised.")
         elif is_one_way and 0.9 <= retained.max() / whole <= 1.005 < retained.sum() / whole - 0.1:
             warn(f"The amounts climb steadily to about {whole}. If cumulative, set the basis.")
 

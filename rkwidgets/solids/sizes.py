@@ -50,6 +50,7 @@ class SizeDistribution:
         cls,
         openings: ArrayLike,
         amounts: ArrayLike,
+        *,
         basis: str = "retained",
         total: float | None = None,
     ) -> Self:
@@ -69,7 +70,7 @@ class SizeDistribution:
         return cls.from_flow_rates(sizes[retained > 0], retained[retained > 0])
 
     @classmethod
-    def log_normal(cls, median: float, spread: float, classes: int = 50) -> Self:
+    def log_normal(cls, median: float, spread: float, *, classes: int = 50) -> Self:
         """The mass finer than d is Φ(ln(d/median)/ln(spread)).
 
         `median` [length] is by mass. `spread` ≥ 1 is the geometric standard deviation, d84/d50.
@@ -86,7 +87,7 @@ class SizeDistribution:
         return cls.from_flow_rates(median * spread**z, np.exp(-z * z / 2))
 
     @classmethod
-    def rosin_rammler(cls, size: float, uniformity: float, classes: int = 50) -> Self:
+    def rosin_rammler(cls, size: float, uniformity: float, *, classes: int = 50) -> Self:
         """The mass finer than d is 1 − exp(−(d/size)^uniformity).
 
         63.2 % is finer than `size` [length]; the larger the `uniformity`, the narrower the feed.

@@ -29,7 +29,7 @@ def noise(seed, size=0.005):
 @pytest.mark.parametrize("shape", ["sphere", "cylinder"])
 @pytest.mark.parametrize("unit", [1e-6, 3600])
 def test_exact_data_give_back_the_steps_in_any_unit(name, shape, unit):
-    x = Particle(1, *MIXES[name], shape).conversion(T)
+    x = Particle(1, *MIXES[name], shape=shape).conversion(T)
     for fit in (
         fit_conversion(T * unit, x, shape=shape),
         fit_mass_loss(T * unit, (50 - 8 * x) / unit, shape=shape),

@@ -58,7 +58,7 @@ def test_profiles_match_the_two_differential_balances(direction, supply, time):
 @pytest.mark.parametrize("shape", ["sphere", "cylinder", "slab"])
 @pytest.mark.parametrize("mix", [(1, 0, 0), (0, 1, 0), (0, 0, 1), (1e-6, 1, 1e-6)])
 def test_balances_close_at_every_extreme(direction, shape, mix):
-    particle = Particle(1, *mix, shape)
+    particle = Particle(1, *mix, shape=shape)
     for supply in (1e-4, 0.5, 1 - 1e-9, 1, 1 + 1e-9, 4):
         reached = 0
         for time in (1e-12, 1e-3, 1, 5, 40, 1e12):

@@ -28,7 +28,7 @@ def textbook_time(shape, film, ash, reaction, x):
 def test_time_and_conversion_match_the_textbook_for_any_mix(shape):
     x = np.array([1e-14, 1e-8, 1e-4, 1.9e-3, 2.1e-3, 0.1, 0.5, 0.87, 0.999, 1 - 1e-7, 1 - 1e-13])
     for mix in MIXES:
-        particle = Particle(1, *mix, shape)
+        particle = Particle(1, *mix, shape=shape)
         t = [textbook_time(shape, *mix, value) for value in x]
         assert_allclose(particle.time(x), t, rtol=1e-12)
         assert_allclose(particle.conversion(t), x, rtol=1e-11)
@@ -37,7 +37,7 @@ def test_time_and_conversion_match_the_textbook_for_any_mix(shape):
 @pytest.mark.parametrize("shape", SHAPES)
 def test_both_ends_are_exact_and_conversion_rises_between(shape):
     for mix in MIXES:
-        particle = Particle(1, *mix, shape)
+        particle = Particle(1, *mix, shape=shape)
         tau = particle.complete_time
         assert particle.time([0, 1]).tolist() == [0, tau]
         assert particle.conversion([0, tau, 2 * tau, 1e308]).tolist() == [0, 1, 1, 1]
@@ -100,7 +100,7 @@ def test_gas_flux_through_each_step_equals_the_rate_of_the_solid(shape, m):
 @pytest.mark.parametrize("shape", SHAPES)
 def test_resistances_and_profiles_are_finite_at_both_ends(shape):
     for mix in MIXES:
-        particle = Particle(1, *mix, shape)
+        particle = Particle(1, *mix, shape=shape)
         assert_allclose(particle.resistances([0, 0.5, 1]).sum(axis=0), 1)
         for x in (0, 1e-17, 1 - 1e-16, 1):
             profile = particle.gas_profile([0, 0.5, 1], x)

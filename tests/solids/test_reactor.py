@@ -62,7 +62,7 @@ def weighted_by_exit_age(particle, flow):
 def test_every_flow_matches_the_integral_over_exit_age(name, shape):
     pattern = PATTERNS[name]()
     for mix in [(10, 0, 0), (0, 10, 0), (2, 5, 3)]:
-        particle = Particle(1, *mix, shape)
+        particle = Particle(1, *mix, shape=shape)
         for mean in (1e-4, 3, 10, 1e4):
             flow = pattern.stretched(mean / pattern.mean)
             exact = weighted_by_exit_age(particle, flow)
@@ -109,6 +109,41 @@ def test_design_reaches_its_target(name):
         assert mean_conversion(MIXED, bed.flow, FEED) == pytest.approx(target, abs=1e-10)
         assert bed.holdup == pytest.approx(3 * bed.residence_time)
         assert bed.volume == pytest.approx(bed.holdup / 1500)
+
+
+@pytest.mark.parametrize("kind", ["pulse", "step"])
+@pytest.mark.parametrize("tanks", [1, 4])
+def test_a_logged_tracer_run_sizes_the_same_bed_as_its_true_model(kind, tanks):
+    true, t = rtd.TanksInSeries(tanks, tau=120), np.arange(0, 1500, 2.0)
+    signal = 1.3 + 50 * (120 * true.E(t) if kind == "pulse" else true.F(t))
+    signal += np.random.default_rng(0).normal(0, 0.01, t.size)
+    rows = [f"{time + 100},{c:.4f}" for time, c in zip(t, signal, strict=True)]
+    before = [f"{time},1.3" for time in range(0, 100, 2)]
+    run = rtd.read_tracer("\n".join(["t (s),c", *before, "inject", *rows]), kind=kind)
+    measured, exact = (
+        solids.bed_for_conversion(MIXED, flow, FEED, conversion=0.9, feed_rate=2)
+        for flow in (run, true)
+    )
+    assert measured.holdup == pytest.approx(exact.holdup, rel=3e-3)
+    assert measured.flow.mean == pytest.approx(measured.residence_time)
+
+
+def test_a_measured_step_shows_its_bypass_and_its_first_exit():
+    t = np.linspace(0, 120, 601)
+    leaky = rtd.from_step(t, rtd.BypassDeadZone(0.2, 0.3, 10).F(t), baseline=0, plateau=1)
+    with pytest.raises(ValueError, match="20 % of the solid bypasses"):
+        solids.bed_for_conversion(MIXED, leaky, conversion=0.9, feed_rate=1)
+    # Nothing leaves before half the mean, so the mean must be twice τ.
+    delayed = rtd.from_step([0, 1, 3, 4], [0, 0, 1, 1])
+    bed = solids.bed_for_conversion(MIXED, delayed, conversion=1, feed_rate=1)
+    assert bed.residence_time == pytest.approx(20)
+
+
+def test_every_flow_model_is_among_the_patterns():
+    flows = [make() for make in PATTERNS.values()]
+    for model in (getattr(rtd, name) for name in rtd.__all__):
+        if isinstance(model, type) and issubclass(model, rtd.FlowModel):
+            assert any(isinstance(flow, model) for flow in flows), model
 
 
 def test_dead_space_adds_to_the_holdup():

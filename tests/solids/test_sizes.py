@@ -8,7 +8,10 @@ from rkwidgets import CourseWarning, rtd, solids, tables
 from rkwidgets.solids import SizeDistribution, mesh_opening
 
 pytestmark = pytest.mark.filterwarnings("error")
-sieves = SizeDistribution.from_sieves
+
+
+def sieves(openings, amounts, basis="retained", total=None):
+    return SizeDistribution.from_sieves(openings, amounts, basis=basis, total=total)
 
 
 def test_fractions_are_normalised_with_a_note():
@@ -62,7 +65,9 @@ def test_us_mesh_numbers_match_fluids():
 def test_tyler_openings_follow_the_root_two_series():
     mesh = [3, 4, 6, 8, 10, 14, 20, 28, 35, 48, 65, 100, 150, 200, 270, 400]
     # Tyler's base is 0.074 mm. Standard openings are rounded; the next sieve is 19 % away.
-    assert_allclose(mesh_opening(mesh, "Tyler"), 0.074 * 2 ** (np.arange(13, -3, -1) / 2), 0.03)
+    assert_allclose(
+        mesh_opening(mesh, series="Tyler"), 0.074 * 2 ** (np.arange(13, -3, -1) / 2), 0.03
+    )
 
 
 @pytest.mark.parametrize(
@@ -115,7 +120,10 @@ def test_a_wide_file_gives_the_chosen_row_normalised_with_a_note():
         (lambda: SizeDistribution([0, 2], [0.5, 0.5]), "sizes must hold finite numbers > 0"),
         (lambda: SizeDistribution.from_flow_rates([1], [0]), "rates must not all be 0"),
         (lambda: SizeDistribution.log_normal(1, 0.5), "spread must be a finite number ≥ 1"),
-        (lambda: SizeDistribution.rosin_rammler(1, 2, 30.5), "classes must be a whole number"),
+        (
+            lambda: SizeDistribution.rosin_rammler(1, 2, classes=30.5),
+            "classes must be a whole number",
+        ),
         (lambda: sieves([2, 2], [1, 1]), "2 is given twice"),
         (lambda: sieves([0], [1]), "at least one sieve"),
         (lambda: sieves([2, 1], [10, 90], "cumulative passing"), "cannot fall .* from 1 to 2"),
