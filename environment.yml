@@ -1,0 +1,20 @@
+# For Binder, or for `conda env create`. A test keeps it in step with pyproject.toml.
+name: rkwidgets
+channels:
+  - conda-forge
+dependencies:
+  - python=3.12  # Binder reads an exact minor version, not a range
+  - pip
+  - pip:
+      - charset-normalizer==3.5.3
+      - chemicals==1.5.2
+      - ipywidgets==8.1.9
+      - jupyterlab==4.7.0
+      - matplotlib==3.11.2
+      - numpy==2.4.6
+      - openpyxl==3.1.5
+      - pandas==3.1.2
+      - python-calamine==0.11.0
+      - scipy==1.17.1
+      - voila==0.5.13
+      - .  # Binder does not install pyproject.toml by itself
