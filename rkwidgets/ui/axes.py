@@ -17,6 +17,7 @@ from rkwidgets.ui.view import Axis, Panel
 # Limits stay put until the data leave them or fill less than this share of them.
 _LEAST_FILL = 0.35
 _MOST_DECADES = 12
+_TINY = 1e-270  # matplotlib finds no ticks among smaller numbers
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,7 @@ def _scale(axis: Axis, values: FloatArray, before: Scale | None, tight: bool) ->
     if axis.low is not None and axis.high is not None and axis.low < axis.high:
         return Scale(axis, axis.low, axis.high)
     usable = np.isfinite(values) & ~_beyond(values, axis)
-    seen = np.append(values[usable & (values > 0) if axis.log else usable], fixed)
+    seen = np.append(values[usable & (values > _TINY) if axis.log else usable], fixed)
     if not seen.size:
         seen = np.array([1.0, 10.0] if axis.log else [0.0, 1.0])
     low, high = float(seen.min()), float(seen.max())
@@ -100,7 +101,7 @@ def _scale(axis: Axis, values: FloatArray, before: Scale | None, tight: bool) ->
         start, end = before.fraction([low, high])
         if abs(end - start) >= _LEAST_FILL:
             return before
-    if high - low <= 1e-9 * max(abs(low), abs(high), 1e-290):
+    if high - low <= 1e-9 * max(abs(low), abs(high), _TINY):
         room = abs(high) / 2 or 1.0
         low, high = low if axis.low is not None or low == 0 else low - room, high + room
     if not tight:

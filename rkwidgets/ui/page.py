@@ -16,7 +16,8 @@ MOST_ROWS = 60
 
 @cache
 def stylesheet() -> str:
-    rules = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
+    sheets = sorted(Path(__file__).parent.glob("*.css"), key=lambda path: path.stem != "style")
+    rules = "".join(path.read_text(encoding="utf-8") for path in sheets)
     return f"<style>{theme_css()}{rules}</style>"
 
 

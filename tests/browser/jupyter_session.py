@@ -94,9 +94,9 @@ def _stop(process):
 class Lab:
     """JupyterLab as `rkwidgets lab` starts it, with the lessons laid out in `folder`."""
 
-    def __init__(self, browser, folder, address, token):
-        self.browser, self.folder, self.address, self.token = browser, folder, address, token
-        self.pages = []
+    def __init__(self, browser, process, folder, address, token):
+        self.browser, self.process, self.pages = browser, process, []
+        self.folder, self.address, self.token = folder, address, token
 
     def open(self, name, width=1280, height=900, dark=False):
         """Open a notebook in a new window, and wait for its kernel."""
@@ -113,11 +113,14 @@ class Lab:
 
     def run(self, *cells, **window):
         """Write these code cells to a new notebook, open it and run it."""
+        return run_all(self.open(self.write(*cells), **window))
+
+    def write(self, *cells):
         name = f"scratch-{secrets.token_hex(4)}.ipynb"
         notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(c) for c in cells])
         notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
         nbformat.write(notebook, self.folder / name)
-        return run_all(self.open(name, **window))
+        return name
 
     def close_pages(self):
         while self.pages:
@@ -139,8 +142,8 @@ def jupyter_lab(browser):
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         command = [sys.executable, "-m", "rkwidgets", "lab", folder, "--no-browser"]
         options = [f"--port={port}", "--LabApp.expose_app_in_browser=True"]
-        with server([*command, *options], port, {"JUPYTER_TOKEN": token}):
-            yield Lab(browser, Path(folder), f"http://127.0.0.1:{port}", token)
+        with server([*command, *options], port, {"JUPYTER_TOKEN": token}) as process:
+            yield Lab(browser, process, Path(folder), f"http://127.0.0.1:{port}", token)
 
 
 def wait_until_idle(page):
