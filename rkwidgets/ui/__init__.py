@@ -1,5 +1,6 @@
 """The widget kit: controls, views, explorers and exercises. It knows no chemistry."""
 
+from rkwidgets.ui.answers import AnswerKey
 from rkwidgets.ui.controls import Choice, Number, Slider, Stepper, Toggle
 from rkwidgets.ui.data_panel import DataPanel
 from rkwidgets.ui.editable_table import EditableTable
@@ -12,6 +13,7 @@ from rkwidgets.ui.text import format_number, literal
 from rkwidgets.ui.view import Axis, Panel, Result, Table, View, bar_chart
 
 __all__ = [
+    "AnswerKey",
     "Arrow",
     "Axis",
     "Band",

@@ -64,6 +64,17 @@ def test_hints_come_before_the_solution_and_the_answer_is_not_stored():
     ]
 
 
+def test_the_answer_key_holds_what_each_student_sees():
+    key = ui.AnswerKey([doubling], seeds=["s01", 7])
+    seen = doubling(7).question
+    assert str(key).endswith(
+        f"=== 7 ===\n\nDoubling\n{seen.text}\n→ {seen.answer_text} (within 1 %)"
+    )
+    assert key.table()["answer"].tolist() == [doubling("s01").question.answer, seen.answer]
+    with pytest.raises(ValueError, match="seeds must be a list"):
+        ui.AnswerKey([doubling], seeds="s01")
+
+
 def test_a_slip_that_would_pass_for_the_answer_is_refused():
     with pytest.raises(ValueError, match="always lies within twice the tolerance"):
         ui.Exercise(lambda draw: ui.Question("?", 1.0, slips=[ui.Slip(1.001, "No.")]))
