@@ -2,11 +2,13 @@
 
 import argparse
 import os
-import secrets
 import sys
+import threading
+import webbrowser
 from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
+from urllib.parse import quote
 
 from rkwidgets import __version__
 from rkwidgets._paths import LESSONS
@@ -102,10 +104,21 @@ def _open_lab(folder: Path, options: list[str]) -> None:
 def _open_app(folder: Path, options: list[str]) -> None:
     from voila.app import Voila
 
+    class App(Voila):  # type: ignore[misc]
+        """Voilà itself would open a list of files, and leave the token out of the address."""
+
+        @property
+        def display_url(self) -> str:
+            token = quote(self.identity_provider.token)
+            return f"{self.connection_url}voila/render/{_START}?token={token}"
+
+        def launch_browser(self) -> None:
+            threading.Thread(target=webbrowser.open, args=[self.display_url]).start()
+
     defaults = {
         "Voila.ip": "127.0.0.1",
-        "token": os.environ.get("JUPYTER_TOKEN") or secrets.token_hex(24),
+        "Voila.auto_token": True,
         "Voila.tornado_settings": RAISED_TORNADO_SETTINGS,
     }
     settings = [f"--{name}={value}" for name, value in defaults.items()]
-    Voila.launch_instance([str(folder), *settings, *options])
+    App.launch_instance([str(folder), *settings, *options])
