@@ -18,12 +18,13 @@ _MOST_TIMES = 1000
 class LogLine:
     """An order and k read from a straight line through ln `y` against ln `c`.
 
-    `y` holds rates or fractional lives, and `fitted` the line's values. Neighbouring points share
-    readings, so their scatter gives no honest error bar: take those from `fit`.
+    `y` holds rates or fractional lives, each taken at time `t`, and `fitted` the line's values.
+    Neighbouring points share readings, so their scatter gives no honest error bar: use `fit`.
     """
 
     k: float
     order: float
+    t: FloatArray
     c: FloatArray
     y: FloatArray
     fitted: FloatArray
@@ -44,7 +45,7 @@ def differential(t: ArrayLike, c: ArrayLike, *, window: int = 3) -> LogLine:
     >>> print(f"{differential(t, 1 / (1 + 0.3 * t)).order:.2f}")
     2.00
     """
-    _, level, rate = _smooth(*readings(t, c, "c"), window)
+    times, level, rate = _smooth(*readings(t, c, "c"), window)
     usable = (level > 0) & (rate > 1e-12 * np.abs(rate).max())
     if usable.sum() < 3 or np.ptp(level[usable]) == 0:
         raise FitError(
@@ -56,8 +57,9 @@ def differential(t: ArrayLike, c: ArrayLike, *, window: int = 3) -> LogLine:
             f"{(~usable).sum()} of {usable.size} points are left out: their rate or concentration "
             "is not positive, so it has no logarithm. That biases the order."
         )
-    slope, intercept, fitted = _log_line(level[usable], rate[usable])
-    return LogLine(math.exp(intercept), slope, frozen(level[usable]), frozen(rate[usable]), fitted)
+    times, level, rate = (frozen(column[usable]) for column in (times, level, rate))
+    slope, intercept, fitted = _log_line(level, rate)
+    return LogLine(math.exp(intercept), slope, times, level, rate, fitted)
 
 
 def fractional_life(
@@ -95,11 +97,12 @@ def fractional_life(
     if origins.ndim != 1 or np.unique(origins).size < 2:
         raise ValueError("starts must list at least two different concentrations.")
     clock = PchipInterpolator(-np.log(level), times)
-    lives = clock(-np.log(fraction * origins)) - clock(-np.log(origins))
+    begun = clock(-np.log(origins))
+    lives = clock(-np.log(fraction * origins)) - begun
     slope, intercept, fitted = _log_line(origins, lives)
     m = -slope or 1e-30
     k = math.expm1(-m * math.log(fraction)) / m * math.exp(-intercept)
-    return LogLine(k, 1 + m, frozen(origins), frozen(lives), fitted)
+    return LogLine(k, 1 + m, frozen(begun), frozen(origins), frozen(lives), fitted)
 
 
 def _smooth(t: FloatArray, c: FloatArray, window: int) -> tuple[FloatArray, FloatArray, FloatArray]:
