@@ -54,7 +54,7 @@ def bed_from_holdup(
     """
     holdup = number("holdup", holdup, above=0)
     residence_time = holdup / number("feed_rate", feed_rate, above=0)
-    stretched = checked_flow(flow).stretched(residence_time / _space_time(flow))
+    stretched = checked_flow(flow).stretched(residence_time / space_time(flow))
     volume = None
     if bulk_density is not None:
         volume = holdup / number("bulk_density", bulk_density, above=0)
@@ -84,13 +84,14 @@ def bed_for_conversion(
     target = number("conversion", conversion, above=0, at_most=1)
     feed_rate = number("feed_rate", feed_rate, above=0)
     stretch = _stretch_for(particle, checked_flow(flow), feed_of(particle, feed), target)
-    holdup = stretch * _space_time(flow) * feed_rate
+    holdup = stretch * space_time(flow) * feed_rate
     return bed_from_holdup(
         particle, flow, feed, holdup=holdup, feed_rate=feed_rate, bulk_density=bulk_density
     )
 
 
-def _space_time(flow: FlowModel) -> float:
+def space_time(flow: FlowModel) -> float:
+    """W/F of a flow: its τ, which counts dead space, or the mean of a measured curve."""
     return float(getattr(flow, "tau", None) or flow.mean)
 
 
@@ -116,7 +117,7 @@ def _stretch_for(particle: Solid, flow: FlowModel, feed: SizeDistribution, targe
         # The log odds are nearly straight in the log of time, so few steps are needed.
         return _log_odds(1 - left, left - bypass) - _log_odds(target, 1 - target - bypass)
 
-    low = high = math.log(float(feed.fractions @ ends) * target / _space_time(flow))
+    low = high = math.log(float(feed.fractions @ ends) * target / space_time(flow))
     step = max(abs(excess(low)), 0.1) if abs(excess(low)) < 10 else 1.0
     while excess(low) > 0:
         low, high, step = low - step, low, 2 * step

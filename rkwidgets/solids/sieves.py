@@ -42,7 +42,7 @@ def mesh_opening(mesh: ArrayLike, *, series: str = "US") -> FloatArray:
 def sieve_classes(
     openings: FloatArray, amounts: FloatArray, basis: str, total: float | None
 ) -> tuple[FloatArray, FloatArray]:
-    """Return the middle size of each class, ascending, and the amount in it."""
+    """Return the edges of the classes, ascending, and the amount in each."""
     one_of("basis", basis, BASES)
     order = np.argsort(openings)
     openings, amounts = openings[order], amounts[order]
@@ -68,7 +68,7 @@ def sieve_classes(
             f"unknown. It was taken to lie between {edges[-2]:g} and {edges[-1]:.3g}; add an "
             "empty sieve above to set that limit yourself."
         )
-    return (edges[:-1] + edges[1:]) / 2, amounts
+    return edges, amounts
 
 
 def _note_doubts(retained: FloatArray) -> None:

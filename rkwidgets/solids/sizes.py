@@ -1,5 +1,6 @@
 """The size distribution of a solid feed, as classes of one size each."""
 
+import math
 from dataclasses import dataclass
 from typing import Self
 
@@ -8,6 +9,9 @@ from numpy.typing import ArrayLike
 
 from rkwidgets._checks import FloatArray, frozen, number, numbers, warn
 from rkwidgets.solids.sieves import sieve_classes
+
+_NORMAL_Z = np.linspace(-5.5, 5.5, 1101)
+_NORMAL_FINER = np.array([math.erfc(-z / math.sqrt(2)) / 2 for z in _NORMAL_Z.tolist()])
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -25,6 +29,8 @@ class SizeDistribution:
 
     sizes: FloatArray
     fractions: FloatArray
+    # Sizes and the mass finer than each, where that is known better than the classes tell.
+    _passing: tuple[FloatArray, FloatArray] | None = None
 
     def __init__(self, sizes: ArrayLike, fractions: ArrayLike) -> None:
         listed = numbers("sizes", sizes, above=0)
@@ -66,8 +72,10 @@ class SizeDistribution:
         """
         listed = numbers("openings", openings, at_least=0)
         weighed = _amounts("amounts", amounts, "openings", listed)
-        sizes, retained = sieve_classes(listed, weighed, basis, total)
-        return cls.from_flow_rates(sizes[retained > 0], retained[retained > 0])
+        edges, retained = sieve_classes(listed, weighed, basis, total)
+        sizes, held = (edges[:-1] + edges[1:]) / 2, retained > 0
+        finer = np.append(0, np.cumsum(retained)) / retained.sum()
+        return cls.from_flow_rates(sizes[held], retained[held])._with_passing(edges, finer)
 
     @classmethod
     def log_normal(cls, median: float, spread: float, *, classes: int = 50) -> Self:
@@ -84,7 +92,8 @@ class SizeDistribution:
         z = _class_grid(-5.5, 5.5, classes)
         if spread == 1:
             return cls([median], [1.0])
-        return cls.from_flow_rates(median * spread**z, np.exp(-z * z / 2))
+        feed = cls.from_flow_rates(median * spread**z, np.exp(-z * z / 2))
+        return feed._with_passing(median * spread**_NORMAL_Z, _NORMAL_FINER)
 
     @classmethod
     def rosin_rammler(cls, size: float, uniformity: float, *, classes: int = 50) -> Self:
@@ -99,16 +108,31 @@ class SizeDistribution:
         size = number("size", size, above=0)
         uniformity = number("uniformity", uniformity, at_least=0.2)
         z = _class_grid(-16, 3, classes)
-        return cls.from_flow_rates(size * np.exp(z / uniformity), np.exp(z - np.exp(z)))
+        feed = cls.from_flow_rates(size * np.exp(z / uniformity), np.exp(z - np.exp(z)))
+        fine = np.linspace(-16, 3, 2000)
+        return feed._with_passing(size * np.exp(fine / uniformity), -np.expm1(-np.exp(fine)))
+
+    def percentile(self, percent: ArrayLike) -> FloatArray:
+        """The size [length] that `percent` of the mass is finer than, interpolated in ln d.
+
+        A sieve analysis is read between its openings. In a list of sizes, half of each class
+        counts as finer than its size.
+
+        >>> sieved = SizeDistribution.from_sieves([400, 200, 100, 0], [0, 12, 20, 8])
+        >>> sieved.percentile([10, 45, 70]).round(1)
+        array([ 50. , 141.4, 200. ])
+        """
+        share = numbers("percent", percent, above=0, below=100) / 100
+        sizes, finer = self._passing or self._passing_by_class()
+        sieves = sizes > 0
+        size = np.exp(np.interp(share, finer[sieves], np.log(sizes[sieves])))
+        # The pan starts at size 0, which has no logarithm.
+        return np.where(share < finer[sieves][0], np.interp(share, finer, sizes), size)[()]
 
     @property
     def median(self) -> float:
-        """The size [length] with half the mass on either side, interpolated in ln d."""
-        sizes, which = np.unique(self.sizes, return_inverse=True)
-        fractions = np.bincount(which, self.fractions)
-        held = fractions > 0
-        finer = np.cumsum(fractions) - fractions / 2
-        return float(np.exp(np.interp(0.5, finer[held], np.log(sizes[held]))))
+        """The size [length] with half the mass on either side, d50."""
+        return float(self.percentile(50))
 
     @property
     def sauter_mean(self) -> float:
@@ -123,6 +147,16 @@ class SizeDistribution:
             )
         sizes, fractions = (", ".join(f"{v:.4g}" for v in a) for a in (self.sizes, self.fractions))
         return f"SizeDistribution(sizes=[{sizes}], fractions=[{fractions}])"
+
+    def _passing_by_class(self) -> tuple[FloatArray, FloatArray]:
+        sizes, which = np.unique(self.sizes, return_inverse=True)
+        fractions = np.bincount(which, self.fractions)
+        held = fractions > 0
+        return sizes[held], (np.cumsum(fractions) - fractions / 2)[held]
+
+    def _with_passing(self, sizes: FloatArray, finer: FloatArray) -> Self:
+        object.__setattr__(self, "_passing", (sizes, finer))
+        return self
 
 
 def _amounts(name: str, values: ArrayLike, sizes_name: str, sizes: FloatArray) -> FloatArray:

@@ -83,7 +83,7 @@ def test_formula_distributions_match_fluids(feed, peer):
     assert_allclose(feed.fractions, density / density.sum(), rtol=1e-10)
     assert feed.sauter_mean == pytest.approx(peer.mean_size(3, 2), rel=1e-4)
     assert feed.fractions @ feed.sizes == pytest.approx(peer.mean_size(4, 3), rel=1e-5)
-    assert feed.median == pytest.approx(peer.dn(0.5), rel=3e-3)
+    assert_allclose(feed.percentile([10, 50, 90]), [peer.dn(p) for p in (0.1, 0.5, 0.9)], 2e-5)
 
 
 @pytest.mark.parametrize(("flow", "error"), [(rtd.MixedFlow(8), 1e-7), (rtd.PlugFlow(8), 2e-4)])
@@ -97,6 +97,12 @@ def test_fifty_classes_stand_for_the_continuous_distribution(flow, error):
     exact = quad(weighted, -1, 10, epsabs=error / 100, limit=200)[0]
     feed = SizeDistribution.log_normal(100, 2)
     assert solids.mean_conversion(particle, flow, feed) == pytest.approx(exact, abs=error)
+
+
+def test_percentiles_of_a_sieve_analysis_are_read_between_its_openings():
+    feed = sieves([1600, 800, 400, 200, 100, 0], [0, 0, 20, 60, 20, 0])
+    assert_allclose(feed.percentile([10, 20, 50, 90]), 100 * 2 ** np.array([0.5, 1, 1.5, 2.5]))
+    assert SizeDistribution([4, 1], [0.5, 0.5]).median == pytest.approx(2)
 
 
 def test_no_spread_is_one_size():

@@ -1,0 +1,134 @@
+"""Exercises on one particle with a shrinking core."""
+
+import math
+
+from rkwidgets import solids, ui
+from rkwidgets.ui import format_number as shown
+
+
+@ui.exercise
+def time_under_ash_control(draw: ui.Draw) -> ui.Question:
+    """Time to finish under ash control."""
+    conversion, time = draw.number(0.4, 0.75, 0.05), draw.number(4, 20, 1)
+    reduced = {
+        step: float(solids.Particle(1, **{step: 1}, shape="sphere").time(conversion))
+        for step in ("ash", "reaction")
+    }
+    answer, left = time / reduced["ash"], 1 - conversion
+    return ui.Question(
+        f"A spherical pellet is {100 * conversion:.0f} % converted after {time:g} min. Diffusion "
+        "through the ash controls. What is its time for complete conversion?",
+        answer,
+        symbol="τ",
+        unit="min",
+        slips=[
+            ui.Slip(time / conversion, "That takes X = t/τ, which holds under film control."),
+            ui.Slip(time / reduced["reaction"], "That is the formula for reaction control."),
+            ui.Slip(answer - time, "That is the time still to go. τ counts from the start."),
+        ],
+        hints=[
+            "Under ash control t/τ = 1 − 3(1 − X)^{2/3} + 2(1 − X).",
+            f"Here 1 − X = {left:.2f}. Carry five digits: the terms nearly cancel.",
+        ],
+        solution=(
+            f"t/τ = 1 − 3 × {left ** (2 / 3):.5f} + 2 × {left:.2f} = {reduced['ash']:.5f}, "
+            f"so τ = {time:g}/{reduced['ash']:.5f} = {shown(answer, 4)} min."
+        ),
+    )
+
+
+@ui.exercise
+def time_for_a_larger_particle(draw: ui.Draw) -> ui.Question:
+    """A larger particle under mixed control."""
+    size, factor = draw.number(1, 3, 1), draw.number(2, 4, 0.5)
+    ash, reaction = draw.number(2, 9, 1), draw.number(5, 20, 1)
+    larger = solids.Particle(size, ash=ash, reaction=reaction).resized(factor * size)
+    return ui.Question(
+        f"Spheres of {size:g} mm have τ_{{ash}} = {ash:g} min and τ_{{reaction}} = {reaction:g} "
+        f"min; the film offers no resistance. How long do spheres of {larger.size:g} mm take to "
+        "convert completely in the same gas?",
+        larger.complete_time,
+        symbol="τ",
+        unit="min",
+        slips=[
+            ui.Slip(factor * (ash + reaction), "Only the reaction time is proportional to size."),
+            ui.Slip(factor**2 * (ash + reaction), "Only the ash time grows as size squared."),
+            ui.Slip(max(larger.ash, larger.reaction), "That is the slower step alone; times add."),
+        ],
+        hints=[
+            "Scale each step's time by itself, then add them.",
+            "τ_{reaction} is proportional to R, and τ_{ash} to R².",
+        ],
+        solution=(
+            f"The size grows {factor:g} times. τ = {factor:g}² × {ash:g} + {factor:g} × "
+            f"{reaction:g} = {larger.ash:g} + {larger.reaction:g} = {larger.complete_time:g} min."
+        ),
+    )
+
+
+@ui.exercise
+def time_to_roast_a_particle(draw: ui.Draw) -> ui.Question:
+    """Roasting time from physical properties."""
+    size, k = draw.number(0.1, 0.4, 0.05), draw.number(0.01, 0.04, 0.005)
+    oxygen = draw.number(0.5, 2.0, 0.1)
+    particle = solids.Particle.from_properties(
+        size / 1000, molar_density=42400, concentration=oxygen, b=2 / 3, k_reaction=k
+    )
+    answer = particle.complete_time / 60
+    return ui.Question(
+        f"Zinc sulfide spheres of diameter {size:g} mm are roasted: 2 ZnS + 3 O₂ → 2 ZnO + 2 SO₂. "
+        f"The solid holds 42 400 mol/m³ of ZnS and the gas {oxygen:g} mol/m³ of O₂. The surface "
+        f"reaction controls, with k_{{s}} = {k:g} m/s for the oxygen. How long does one last?",
+        answer,
+        symbol="τ",
+        unit="min",
+        slips=[
+            ui.Slip(2 * answer, "The formula takes the radius, not the diameter."),
+            ui.Slip(answer * 2 / 3, "That takes b = 1. Each mole of O₂ roasts 2/3 mol of ZnS."),
+            ui.Slip(answer * 4 / 9, "b is upside down: it is moles of solid for a mole of gas."),
+            ui.Slip(60 * answer, "That is in seconds."),
+        ],
+        hints=["τ = ρ_{B} R/(b k_{s} C_{Ag}).", f"R = {size / 2000:g} m and b = 2/3."],
+        solution=(
+            f"τ = 42 400 × {size / 2000:g}/(2/3 × {k:g} × {oxygen:g}) = "
+            f"{shown(60 * answer, 4)} s = {shown(answer, 4)} min."
+        ),
+    )
+
+
+@ui.exercise
+def step_from_readings(draw: ui.Draw) -> ui.Question:
+    """Find the controlling step, then τ."""
+    step, tau = draw.choice(["film", "ash", "reaction"]), draw.number(20, 80, 2)
+    alone = {
+        name: solids.Particle(1, **{name: 1}, shape="sphere")
+        for name in ("film", "ash", "reaction")
+    }
+    times = [math.ceil(tau * share) for share in (0.1, 0.25, 0.45)]
+    conversions = [round(float(alone[step].conversion(t / tau)), 4) for t in times]
+    guesses = {name: times / particle.time(conversions) for name, particle in alone.items()}
+    rows = "\n".join(
+        f"{name}: {', '.join(shown(guess) for guess in row)} min" for name, row in guesses.items()
+    )
+    return ui.Question(
+        "Spheres of one size give these conversions. One step controls alone. Find which, and "
+        "give the time for complete conversion.",
+        float(guesses[step].mean()),
+        symbol="τ",
+        unit="min",
+        slips=[
+            ui.Slip(float(guess), f"That assumes {name} control, but its τ drifts from row to row.")
+            for name, row in guesses.items()
+            if name != step
+            for guess in row
+        ],
+        hints=[
+            "For each step, work out τ = t/g(X) from the first reading and from the last.",
+            "g is X for the film, 1 − 3(1 − X)^{2/3} + 2(1 − X) for the ash, and "
+            "1 − (1 − X)^{1/3} for the reaction. The right one gives the same τ each time.",
+        ],
+        solution=f"τ = t/g(X) from each reading:\n{rows}\nOnly {step} control gives a steady τ.",
+        view=ui.View(
+            tables=[ui.Table({"t (min)": times, "X_{B}": [f"{x:.4f}" for x in conversions]})]
+        ),
+    )

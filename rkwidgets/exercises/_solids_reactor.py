@@ -1,0 +1,147 @@
+"""Exercises on reactors for solids."""
+
+import math
+
+import numpy as np
+
+from rkwidgets import rtd, solids, ui
+from rkwidgets.ui import format_number as shown
+
+
+@ui.exercise
+def mixed_sizes_on_a_belt(draw: ui.Draw) -> ui.Question:
+    """Three sizes in plug flow."""
+    fine, middle = draw.number(20, 40, 5), draw.number(25, 40, 5)
+    tau = draw.number(4, 8, 1)
+    time = tau + draw.number(1, 3, 1)
+    feed = solids.SizeDistribution.from_flow_rates([1, 3, 6], [fine, middle, 100 - fine - middle])
+    particle = solids.Particle(1, reaction=tau)
+    result = solids.conversion_by_size(particle, rtd.PlugFlow(time), feed)
+    left = 1 - result.conversions
+    mean_size = particle.resized(float(feed.fractions @ feed.sizes))
+    terms = " + ".join(f"{w:.2f} × {x:.4f}" for w, x in zip(feed.fractions, left, strict=True))
+    columns = {
+        "Size (mm)": [1, 3, 6],
+        "Feed (kg/h)": [round(100 * w) for w in feed.fractions],
+        "τ (min)": [round(t) for t in result.complete_times],
+    }
+    return ui.Question(
+        f"This feed of spheres rides a belt through uniform gas for {time:g} min. The surface "
+        "reaction controls. What fraction of the solid leaves unconverted?",
+        1 - result.mean,
+        symbol="1 − X̄",
+        fraction=True,
+        slips=[
+            ui.Slip(result.mean, "That is the fraction converted."),
+            ui.Slip(
+                1 - result.mean + feed.fractions[0] * (1 - time / tau) ** 3,
+                "The finest size is done, so it leaves 0 unconverted, not a negative amount.",
+            ),
+            ui.Slip(float(np.mean(left)), "Weight each size by its share of the feed."),
+            ui.Slip(
+                1 - float(mean_size.conversion(time)), "Average the conversions, not the sizes."
+            ),
+        ],
+        hints=[
+            "For each size 1 − X = (1 − t̄/τ)³, as long as t̄ is below τ.",
+            "A size whose τ is below t̄ adds nothing. Weight the others by their mass fractions.",
+        ],
+        solution=f"1 − X̄ = {terms} = {1 - result.mean:.4f}.",
+        view=ui.View(tables=[ui.Table(columns)]),
+    )
+
+
+@ui.exercise
+def conversion_in_a_fluidised_bed(draw: ui.Draw) -> ui.Question:
+    """A fluidised bed under film control."""
+    holdup, rate, tau = draw.number(20, 60, 5), draw.number(2, 5, 0.5), draw.number(8, 24, 2)
+    particle = solids.Particle(1, film=tau)
+    bed = solids.bed_from_holdup(particle, rtd.MixedFlow(), holdup=holdup, feed_rate=rate)
+    ratio = bed.residence_time / tau
+    return ui.Question(
+        f"A well-mixed bed holds {holdup:g} kg of solid and is fed {rate:g} kg/min. The particles "
+        f"have one size, the gas film controls, and τ = {tau:g} min. What is the mean conversion?",
+        bed.conversion,
+        symbol="X̄",
+        fraction=True,
+        slips=[
+            ui.Slip(min(ratio, 1), "That is plug flow. Here some particles leave much earlier."),
+            ui.Slip(ratio, "X = t/τ holds only up to τ, so the integral must stop there."),
+            ui.Slip(1 - bed.conversion, "That is the fraction left unconverted."),
+        ],
+        hints=[
+            "t̄ = W/F. Integrate (1 − t/τ) e^{−t/t̄}/t̄ from 0 to τ to get 1 − X̄.",
+            "The result is X̄ = (t̄/τ)(1 − e^{−τ/t̄}).",
+        ],
+        solution=(
+            f"t̄ = {holdup:g}/{rate:g} = {shown(bed.residence_time, 4)} min, so t̄/τ = {ratio:.4f} "
+            f"and X̄ = {ratio:.4f} × (1 − {math.exp(-1 / ratio):.4f}) = {bed.conversion:.4f}."
+        ),
+    )
+
+
+@ui.exercise
+def volume_of_a_moving_bed(draw: ui.Draw) -> ui.Question:
+    """Size a moving bed."""
+    target, tau = draw.number(0.8, 0.96, 0.02), draw.number(40, 120, 10)
+    rate, density = draw.number(2, 12, 1), draw.number(1200, 2400, 100)
+
+    def volume(particle: solids.Particle) -> float:
+        bed = solids.bed_for_conversion(
+            particle, rtd.PlugFlow(), conversion=target, feed_rate=1000 * rate / 60
+        )
+        return bed.holdup / density
+
+    answer = volume(solids.Particle(1, reaction=tau))
+    time = float(solids.Particle(1, reaction=tau).time(target))
+    return ui.Question(
+        f"A moving bed must convert {100 * target:.0f} % of {rate:g} t/h of pellets, in plug flow "
+        f"and uniform gas. The surface reaction controls, with τ = {tau:g} min. The bulk density "
+        f"is {density:g} kg/m³. What volume of bed is needed?",
+        answer,
+        symbol="V",
+        unit="m³",
+        slips=[
+            ui.Slip(
+                answer * tau / time, "That bed converts all of it. τ is not the residence time."
+            ),
+            ui.Slip(volume(solids.Particle(1, film=tau)), "X = t/τ holds under film control."),
+            ui.Slip(60 * answer, "The feed rate is per hour and the time in minutes."),
+        ],
+        hints=["In plug flow t̄/τ = 1 − (1 − X)^{1/3}.", "Then W = F t̄ and V = W/ρ_{bulk}."],
+        solution=(
+            f"t̄ = {tau:g} × (1 − {1 - target:.2f}^{{1/3}}) = {shown(time, 4)} min. "
+            f"W = {1000 * rate:g} × {shown(time, 4)}/60 = {shown(answer * density, 4)} kg, and "
+            f"V = W/{density:g} = {shown(answer, 4)} m³."
+        ),
+    )
+
+
+@ui.exercise
+def conversion_in_depleted_gas(draw: ui.Draw) -> ui.Question:
+    """A bed that uses up its gas."""
+    tau, supply = draw.number(10, 30, 2), draw.number(0.6, 1.1, 0.05)
+    time = round(tau * draw.number(0.8, 1.4, 0.1))
+    bed = solids.moving_bed(solids.Particle(1, film=tau), residence_time=time, gas_supply=supply)
+    return ui.Question(
+        f"Pellets and gas pass co-currently through a bed, both in plug flow. The film controls, "
+        f"with τ = {tau:g} min in the inlet gas. The pellets stay {time} min. The gas fed could "
+        f"convert S = {supply:g} times the solid fed. What conversion is reached?",
+        bed.conversion,
+        symbol="X",
+        fraction=True,
+        slips=[
+            ui.Slip(bed.uniform_gas, "That needs fresh gas all along the bed."),
+            ui.Slip(bed.rule_of_thumb, "That is the arithmetic-average rule; integrate instead."),
+            ui.Slip(bed.gas_out, "That is the share of the gas that is left."),
+        ],
+        hints=[
+            "The balance gives C_{A}/C_{A0} = 1 − X/S, so dX/dt = (1 − X/S)/τ.",
+            "Integrate from X = 0: X = S (1 − e^{−t̄/(Sτ)}).",
+        ],
+        solution=(
+            f"t̄/(Sτ) = {time}/({supply:g} × {tau:g}) = {time / supply / tau:.4f}, so X = "
+            f"{supply:g} × (1 − {math.exp(-time / supply / tau):.4f}) = {bed.conversion:.4f}. "
+            f"The average rule would give {bed.rule_of_thumb:.4f}."
+        ),
+    )

@@ -1,0 +1,92 @@
+"""The flow patterns of a bed of solids: their controls, and their curves."""
+
+import numpy as np
+
+from rkwidgets import rtd, solids, ui
+from rkwidgets._checks import FloatArray
+from rkwidgets.explore._solids.shared import MIXED, PLUG, REAL
+from rkwidgets.solids.design import space_time
+from rkwidgets.solids.reactor import Solid, unconverted
+from rkwidgets.ui.marks import Dash
+
+STYLES: dict[str, tuple[int, Dash]] = {
+    "plug": (PLUG, "solid"),
+    "dispersed": (REAL, "solid"),
+    "tanks": (REAL, "dashed"),
+    "mixed": (MIXED, "solid"),
+    "bypass": (REAL, "dotted"),
+    "measured": (REAL, "solid"),
+}
+IDEAL = {"plug": "Plug flow", "mixed": "Mixed flow"}
+NAMES = IDEAL | {
+    "dispersed": "Dispersed plug flow (moving bed)",
+    "tanks": "Tanks in series (staged beds)",
+    "bypass": "Fluidised bed with bypass and dead space",
+}
+
+PATTERN = ui.Choice("Flow of the solid", NAMES)
+PARAMETERS = {
+    "peclet": ui.Slider(
+        "Péclet number", 0.1, 200, log=True, symbol="Pe", help="For dispersed plug flow only: uL/D"
+    ),
+    "tanks": ui.Slider(
+        "Tanks", 1, 20, whole=True, symbol="N", help="For tanks in series only: equal mixed beds"
+    ),
+    "bypass": ui.Slider(
+        "Bypass",
+        0,
+        0.5,
+        0.01,
+        help="For the fluidised bed only: the share of the feed that misses it",
+    ),
+    "dead": ui.Slider(
+        "Dead space", 0, 0.8, 0.01, help="For the fluidised bed only: the share of it that is idle"
+    ),
+}
+
+
+def flow_of(pattern: str, peclet: float, tanks: int, bypass: float, dead: float) -> rtd.FlowModel:
+    """The named pattern, with a space time of 1."""
+    flows = {
+        "plug": rtd.PlugFlow(),
+        "mixed": rtd.MixedFlow(),
+        "dispersed": rtd.Dispersion(peclet),
+        "tanks": rtd.TanksInSeries(tanks),
+        "bypass": rtd.BypassDeadZone(bypass, dead),
+    }
+    return flows[pattern]
+
+
+def line(pattern: str, x: FloatArray, y: FloatArray) -> ui.Line:
+    color, dash = STYLES[pattern]
+    return ui.Line(x, y, dash, label=pattern, color=color)
+
+
+@ui.remember
+def sweep(
+    particle: Solid, feed: solids.SizeDistribution, flow: rtd.FlowModel
+) -> tuple[FloatArray, FloatArray]:
+    """Return residence times, from far below the largest τ to far above it, and X̄ at each."""
+    times = particle.step_times(feed.sizes)
+    residence = times.sum(axis=0).max() * np.geomspace(0.01, 50, 64)
+    # A longer stay is the same as a faster solid, so one integration serves every bed.
+    faster = times[:, None, :] * space_time(flow) / residence[:, None]
+    left = unconverted(particle.shape, faster.reshape(3, -1), flow).reshape(residence.size, -1)
+    return residence, 1 - left @ feed.fractions
+
+
+def sweep_panel(
+    particle: Solid,
+    feed: solids.SizeDistribution,
+    flows: dict[str, rtd.FlowModel],
+    marks: list[ui.Points | ui.VLine | ui.HLine],
+) -> ui.Panel:
+    """Plot the mean conversion against the residence time for each flow, under further marks."""
+    curves = {name: sweep(particle, feed, flow) for name, flow in flows.items()}
+    first, last = next(iter(curves.values()))[0][[0, -1]]
+    return ui.Panel(
+        [*(line(name, *curve) for name, curve in curves.items()), *marks],
+        ui.Axis("Residence time, W/F", "min", first, last, log=True),
+        ui.Axis("Mean conversion", low=0, high=1.02),
+        "What a larger bed buys",
+    )
