@@ -73,6 +73,11 @@ def rate_law(
     if measured == "auto":
         measured = _judge_measured(data, end)
         notes.append(f"Read as: {_MEASURED[measured]}. If that is wrong, say what was measured.")
+        if re.search("volum", data.y_name, re.IGNORECASE):
+            warn(
+                "A titre or a collected gas is a signal, as assumed here. If this is the volume of "
+                "the reacting gas itself, choose volume and give ε, or the order will be wrong."
+            )
     try:
         method, known = _method(measured, start, end, c0, expansion)
         fixed = known if order is None else {"order": order, **known}
