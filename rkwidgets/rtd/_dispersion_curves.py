@@ -81,7 +81,7 @@ def _eigenfunctions(theta: FloatArray, peclet: float, cumulative: bool) -> Float
     weights[1::2] *= -1
     # The floor spares exp its slow path into underflow.
     modes = np.exp(np.maximum(peclet / 2 - decay[:, None] * theta, -700))
-    return 1 - (weights / decay) @ modes if cumulative else weights @ modes
+    return np.asarray(1 - (weights / decay) @ modes if cumulative else weights @ modes)
 
 
 def _eigenvalues(peclet: float) -> list[float]:

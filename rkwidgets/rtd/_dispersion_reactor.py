@@ -7,6 +7,7 @@ Between 0 and 1 the reactant can run out inside the reactor, which shooting from
 
 import math
 from functools import cache, lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -41,7 +42,7 @@ def profile(where: FloatArray, peclet: float, damkohler: float, order: float) ->
         values = _collocate(peclet, damkohler, order)
         inlet, outlet, low, high = _stretch(peclet, damkohler, order)
         x = 2 * (np.log((where + inlet) / (1 - where + outlet)) - low) / (high - low) - 1
-        psi = chebyshev.chebval(x, _chebyshev(len(values))[1] @ values)
+        psi = np.asarray(chebyshev.chebval(x, _chebyshev(len(values))[1] @ values), dtype=float)
     else:
         psi = _retrace(where, peclet, damkohler, order)
     return np.clip(psi, 0, 1)
@@ -54,7 +55,7 @@ def _first_order(where: FloatArray, peclet: float, damkohler: float) -> FloatArr
     q_less_one = 2 * decay / peclet
     above = 2 + q_less_one * (1 + np.exp(-peclet * q * (1 - where)))
     below = 4 * q - q_less_one**2 * math.expm1(-peclet * q)
-    return 2 * np.exp(-decay * where) * above / below
+    return np.asarray(2 * np.exp(-decay * where) * above / below)
 
 
 @cache
@@ -63,7 +64,7 @@ def _chebyshev(points: int) -> tuple[FloatArray, FloatArray, FloatArray]:
     x = -np.cos(np.linspace(0, np.pi, points))
     to_coefficients = np.linalg.inv(chebyshev.chebvander(x, points - 1)).astype(float)
     integral = chebyshev.chebvander(x, points) @ chebyshev.chebint(to_coefficients, lbnd=-1)
-    return x, to_coefficients, integral
+    return x, to_coefficients, integral.astype(float)
 
 
 def _stretch(peclet: float, damkohler: float, order: float) -> tuple[float, float, float, float]:
@@ -121,7 +122,8 @@ def _shoot(peclet: float, damkohler: float, order: float) -> tuple[float, float]
     @cache
     def spare_length(log_exit: float) -> float:
         """March from the exit until the flux is that of the feed."""
-        tolerances = [1e-9 / (1 + peclet / damkohler), 1e-10]
+        # SciPy takes a tolerance for each equation, though its type hints allow only one.
+        tolerances: Any = [1e-9 / (1 + peclet / damkohler), 1e-10]
         path = odeint(
             slopes, np.zeros(2), [log_exit, 0.0], rtol=1e-9, atol=tolerances, mxstep=20_000
         )
@@ -140,7 +142,10 @@ def _shoot(peclet: float, damkohler: float, order: float) -> tuple[float, float]
     power = max(1 - order, 0.01)
     ends = {math.exp(power * end): end for end in (low, high)}
     root = brentq(
-        lambda v: spare_length(ends.get(v, math.log(v) / power)), *ends, xtol=1e-9 * power
+        lambda v: spare_length(ends.get(v, math.log(v) / power)),
+        min(ends),
+        max(ends),
+        xtol=1e-9 * power,
     )
     return math.log(root) / power, 1.0
 
@@ -156,6 +161,6 @@ def _retrace(where: FloatArray, peclet: float, damkohler: float, order: float) -
 
     log_exit, length = _shoot(peclet, damkohler, order)
     back, index = np.unique(np.append(0, np.maximum(length - where, 0)), return_inverse=True)
-    tolerances = [1e-9, 1e-9 / (1 + peclet)]
+    tolerances: Any = [1e-9, 1e-9 / (1 + peclet)]
     path = odeint(slopes, [log_exit, 0.0], back, rtol=1e-9, atol=tolerances, mxstep=20_000)
     return np.where(where <= length, np.exp(path[index[1:], 0]), 0.0)

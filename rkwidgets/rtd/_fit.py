@@ -17,10 +17,11 @@ from rkwidgets.rtd._tanks import TanksInSeries
 
 Model = TypeVar("Model", bound=FlowModel)
 
+_LEAST_PECLET = 1e-3
 _BOUNDS: dict[type[FlowModel], dict[str, tuple[float, float]]] = {
     MixedFlow: {},
     TanksInSeries: {"n": (0.01, 1e6)},
-    Dispersion: {"peclet": (1e-3, 1e7)},
+    Dispersion: {"peclet": (_LEAST_PECLET, 1e7)},
     BypassDeadZone: {"bypass": (0, 0.999), "dead": (0, 0.999)},
     TanksWithExchange: {"stagnant": (0.001, 0.999), "exchange": (1e-4, 1e4)},
 }
@@ -101,18 +102,22 @@ def fit_curve(
 
     held = [key for key, value in (("tau", tau), ("amplitude", target.amplitude)) if value]
     misfit, start = min(map(scored, _starts(run, model, boundary, tau)))
+
+    def as_stirred_tank() -> Fit:
+        # Near a stirred tank, Pe shapes only the rise before the first reading.
+        return solve([_LEAST_PECLET, *start[1:]], [*held, "peclet"])
+
+    closed = settings == {"boundary": "closed-closed"}
     try:
         statistics = solve(start, held)
     except FitError as error:
         if model is TanksWithExchange:
             advice = "The curve may have no second, slower decay to show a stagnant zone."
             raise FitError(f"{error} {advice}") from None
-        if settings != {"boundary": "closed-closed"}:
+        if not closed or np.sum((statistics := as_stirred_tank()).residuals[thin] ** 2) > misfit:
             raise
-        # Near a stirred tank, Pe shapes only the rise before the first reading.
-        statistics = solve([_BOUNDS[model]["peclet"][0], *start[1:]], [*held, "peclet"])
-        if np.sum(statistics.residuals[thin] ** 2) > misfit:
-            raise
+    if closed and statistics.values["peclet"] < min(statistics.stderr.get("peclet", 1), 0.1):
+        statistics = as_stirred_tank()
         warn("The readings cannot tell Pe from 0, a stirred tank. It is held at its lower limit.")
     _warn_of_doubts(statistics, target, simple=len(names) < 3)
     *values, amplitude = statistics.values.values()

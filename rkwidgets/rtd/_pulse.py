@@ -2,19 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rkwidgets._checks import FloatArray, frozen, number, one_of, warn
-from rkwidgets.rtd import _mixing, _readings
+from rkwidgets.rtd import _mixing, _noise, _pulse_curve, _readings
 from rkwidgets.rtd._compartments import BypassDeadZone
 from rkwidgets.rtd._fit import Target
 from rkwidgets.rtd._model import FlowModel
 from rkwidgets.rtd._reaction import batch
-from rkwidgets.rtd._run import TracerRun
+from rkwidgets.rtd._run import DENSE, TracerRun
 
 
 def from_pulse(
@@ -29,8 +29,8 @@ def from_pulse(
     """Analyse the exit signal c(t) after a pulse: E = C/∫C dt, mean = ∫tE dt, σ² = ∫t²E dt − mean².
 
     start: the injection time, in the unit of t.
-    baseline: the signal without tracer. By default, that of the readings before the tracer
-        arrives, or 0 if there are none.
+    baseline: the signal without tracer. By default, the level at which the readings rest
+        before or after the pulse, or 0 if they show none.
     rule: "trapezoid" or "simpson", for the moments and conversions, which are sums over the
         readings. E(t) and F(t) join the readings by straight lines.
     tail: "exponential" continues a record that stopped early; "none" warns of one.
@@ -42,15 +42,20 @@ def from_pulse(
     one_of("tail", tail, _readings.TAILS)
     notes: list[str] = []
     times, signal, known = _readings.from_injection(t, c, start, baseline, notes)
-    level = _readings.resting_level(signal) if known is None else known
-    if known is None and level:
-        notes.append(f"A baseline of {level:.4g}, the level before the rise, is subtracted.")
+    level = _noise.baseline(signal, notes) if known is None else known
     signal = signal - level
 
-    nodes, heights = _back_to_time_zero(times, signal, notes)
+    noise = _noise.scatter(signal)
+    nodes, heights = _pulse_curve.without_flat_ends(times, signal, notes)
+    ended = nodes[-1] < times[-1]
+    if nodes[0] == times[0]:
+        nodes, heights = _pulse_curve.back_to_time_zero(nodes, heights, notes)
     weights = _readings.weights(nodes, rule, notes)
-    heights = _without_dips(nodes, heights, notes)
-    nodes, heights, weights = _with_tail(nodes, heights, weights, tail, notes)
+    _pulse_curve.check_noise(nodes, heights, weights, noise, notes)
+    ended = ended or _pulse_curve.is_noise(nodes, heights, noise)
+    heights = _pulse_curve.without_dips(nodes, heights, noise, notes)
+    if not ended:
+        nodes, heights, weights = _pulse_curve.with_tail(nodes, heights, weights, tail, notes)
     shares = weights * heights
     if np.count_nonzero(shares) < 2:
         warn("Only one reading shows tracer, so the spread is unknown. Sample more often.")
@@ -60,9 +65,9 @@ def from_pulse(
     shares /= area
     mean = float(shares @ nodes)
     moments = mean, float(shares @ (nodes - mean) ** 2)
-    return PulseRun(
-        frozen(times), frozen(signal), level, area, tuple(notes), nodes, heights, moments, shares
-    )
+    run = PulseRun(frozen(times), frozen(signal), level, area, (), nodes, heights, moments, shares)
+    _readings.tell_of_delay(nodes, run.F, notes)
+    return replace(run, notes=tuple(notes))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -87,7 +92,7 @@ class PulseRun(TracerRun):
 
     @cached_property
     def _areas(self) -> FloatArray:
-        return _running_area(self._times, self._heights)
+        return _pulse_curve.running_area(self._times, self._heights)
 
     def _tabled_density(self) -> FloatArray:
         return self.c / self.amplitude
@@ -103,16 +108,22 @@ class PulseRun(TracerRun):
         return np.interp(t, self._times, self._heights / float(self._areas[-1]), left=0, right=0)
 
     def _cumulative(self, t: FloatArray) -> FloatArray:
-        return _area_until(t, self._times, self._heights, self._areas) / float(self._areas[-1])
+        return _pulse_curve.area_until(t, self._times, self._heights, self._areas) / float(
+            self._areas[-1]
+        )
 
     def _design_conversion(self, rate: float, order: float) -> float:
         return 1 - float(self._shares @ batch(rate * self._times, order))
 
     def _segregated(self, rate: float, order: float) -> float:
+        if len(self._times) > DENSE:
+            return super()._segregated(rate, order)
         total = self._design_conversion(rate, order)
         return self._checked(total, _mixing.segregated, rate, order)
 
     def _maximum_mixedness(self, rate: float, order: float) -> float:
+        if len(self._times) > DENSE:
+            return super()._maximum_mixedness(rate, order)
         inside = np.cumsum(self._shares[::-1])[::-1]
         total = _mixing.side_fed_tube(np.diff(self._times, prepend=0), inside, rate, order)
         return self._checked(total, _mixing.maximum_mixedness, rate, order)
@@ -130,101 +141,3 @@ class PulseRun(TracerRun):
                     f"X = {total:.3f}, and straight lines between them give {between:.3f}."
                 )
         return total
-
-
-def _running_area(t: FloatArray, c: FloatArray) -> FloatArray:
-    return np.append(0, np.cumsum(np.diff(t) * (c[1:] + c[:-1]) / 2))
-
-
-def _area_until(until: FloatArray, t: FloatArray, c: FloatArray, running: FloatArray) -> FloatArray:
-    until = np.clip(until, t[0], t[-1])
-    i = np.searchsorted(t, until, side="right") - 1
-    return running[i] + (until - t[i]) * (c[i] + np.interp(until, t, c)) / 2
-
-
-def _back_to_time_zero(
-    t: FloatArray, c: FloatArray, notes: list[str]
-) -> tuple[FloatArray, FloatArray]:
-    """Supply the t = 0 row that a record sampled from one step after the injection lacks."""
-    if t[0] == 0 or c[0] <= 0:
-        return t, c
-    if t[0] > 2 * (t[1] - t[0]):
-        if c[0] > 0.05 * c.max():
-            _readings.doubt(
-                f"The first reading, at t = {t[0]:g}, is already {c[0] / c.max():.0%} of the peak. "
-                "Any tracer that left earlier is missed. Check the injection time.",
-                notes,
-            )
-        return t, c
-    falling = c[0] >= c[1] >= c[2]
-    first = c[0] + (c[0] - c[1]) * t[0] / (t[1] - t[0]) if falling else 0.0
-    notes.append(f"There is no reading at time zero; C = {first:.4g} is assumed there.")
-    return np.append(0, t), np.append(first, c)
-
-
-def _without_dips(t: FloatArray, c: FloatArray, notes: list[str]) -> FloatArray:
-    """Cancel readings below the baseline against their neighbours, which keeps the area."""
-    widths = _readings.weights(t, "trapezoid", notes)
-    running = np.append(0, np.cumsum(widths * c))
-    if running[-1] <= 0:
-        raise ValueError(
-            "c must rise above the baseline: the area under it is not positive. Check the column "
-            "and the baseline. If tracer lowers the signal, analyse its negative."
-        )
-    if c.min() >= 0:
-        return c
-    notes.append(
-        f"Readings below the baseline ({np.count_nonzero(c < 0)}) are averaged with their "
-        "neighbours, so that E is never negative."
-    )
-    smooth = _readings.rising(running)
-    if max(smooth[-1] - running[-1], -smooth[0]) > 0.02 * running[-1]:
-        _readings.doubt(
-            "The signal stays below the baseline, so the baseline is too high or it drifts, and "
-            "the moments are too small. Set it by hand.",
-            notes,
-        )
-    return np.diff(np.clip(smooth, 0, running[-1])) / widths
-
-
-def _with_tail(
-    t: FloatArray, c: FloatArray, weights: FloatArray, tail: str, notes: list[str]
-) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """Continue a tail that was cut, or warn of it."""
-    last = float(np.median(c[-max(len(c) // 40, 1) :]) / c.max())
-    if last < 1e-4:
-        return t, c, weights
-    running = _running_area(t, c)
-    area_until = partial(_area_until, t=t, c=c, running=running)
-    falling = _readings.decay(area_until, t[np.argmax(c)], t[-1])
-    ends = f"The record ends at {last:.1%} of the peak"
-    if falling is None:
-        if last > 0.01:
-            _readings.doubt(
-                f"{ends} and is not falling, so no tail can be added and the moments are "
-                "unreliable. Is the baseline too low, the record too short, or the test a step?",
-                notes,
-            )
-        return t, c, weights
-
-    lifetime, area = falling
-    share = area / (running[-1] + area)
-    if tail == "none":
-        mean = (weights * c) @ t / running[-1]
-        spread = (weights * c) @ (t - mean) ** 2 / running[-1]
-        message = (
-            f"{ends}: about {share:.1%} of the tracer was still to come, so the mean and variance "
-            "are too small. An exponential tail allows for it."
-        )
-        if last > 0.01 or share * (t[-1] + lifetime - mean) ** 2 > 0.1 * spread:
-            _readings.doubt(message, notes)
-        elif share > 0.001:
-            notes.append(message)
-        return t, c, weights
-
-    _readings.tell_of_tail(lifetime, share, notes)
-    ages = lifetime * _readings.TAIL_AGES[1:]
-    extra = np.exp(-ages / lifetime)
-    extra_weights = _readings.weights(np.append(0, ages), "trapezoid", notes)[1:]
-    extra *= area / (extra_weights @ extra)
-    return np.append(t, t[-1] + ages), np.append(c, extra), np.append(weights, extra_weights)

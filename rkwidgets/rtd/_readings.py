@@ -62,19 +62,6 @@ def _columns(t: ArrayLike, c: ArrayLike) -> tuple[FloatArray, FloatArray]:
     return times, signal
 
 
-def resting_level(c: FloatArray) -> float:
-    """Return the level of the flat start of a pulse response, if it is clearly not zero."""
-    height = c.max() - c[0]
-    flat = c[: np.argmax(np.abs(c - c[0]) > 0.02 * height)]
-    if len(flat) < 3:
-        return 0.0
-    flat = flat[: max(3, len(flat) // 2)]
-    level = float(np.median(flat))
-    # The slow start of a stirred tank's rise is flat too, but it does not come back to that level.
-    returns = c[-1] > level - 0.5 * abs(level) - np.ptp(flat)
-    return level if returns and abs(level) > max(4 * flat.std(), 1e-3 * height) else 0.0
-
-
 def weights(t: FloatArray, rule: str, notes: list[str]) -> FloatArray:
     """Return w such that ∫y dt ≈ Σ w y. Unlike an integral, weights also give each age's share."""
     h = np.diff(t)
@@ -87,7 +74,7 @@ def weights(t: FloatArray, rule: str, notes: list[str]) -> FloatArray:
             "negatively. The trapezoid rule is used.",
             notes,
         )
-    return (np.append(h, 0) + np.append(0, h)) / 2
+    return np.asarray(np.append(h, 0) + np.append(0, h)) / 2
 
 
 def _simpson(h: FloatArray) -> FloatArray:
@@ -155,3 +142,22 @@ def has_two_peaks(t: FloatArray, cumulative: Callable[[FloatArray], FloatArray])
     noise = np.median(np.abs(np.diff(density, 2))) if len(widths) > 15 else 0.0
     deep = depth > np.maximum(5 * noise, 0.25 * brim)
     return bool(depth[deep] @ widths[deep] > 0.02)
+
+
+def tell_of_delay(
+    t: FloatArray, cumulative: Callable[[FloatArray], FloatArray], notes: list[str]
+) -> None:
+    """Point out a wait before any tracer arrives, which may be a wrong time zero."""
+    early, median, late = np.interp([0.05, 0.5, 0.95], cumulative(t), t).tolist()
+    if early <= 0.55 * median or late <= early:
+        return
+    message = (
+        f"Hardly any tracer arrives before t = {early:.4g}. If the record began before the "
+        "injection, set time zero: a wait makes the mean, n and Pe too large."
+    )
+    # A vessel near plug flow is late too, but its skewness is only about 3σ/mean.
+    skewness = (late + early - 2 * median) / (late - early) / 0.173
+    if skewness > 3 * (late - early) / 3.29 / median + 0.3:
+        doubt(message, notes)
+    elif early > 0.8 * median:
+        notes.append(message)

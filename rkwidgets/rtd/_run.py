@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 
 from rkwidgets._checks import FloatArray, frozen, number, warn
-from rkwidgets.rtd import _readings
+from rkwidgets.rtd import _mixing, _readings
 from rkwidgets.rtd._dispersion import OPEN_ENDS, TWO_PARAMETER_ADVICE, Dispersion
 from rkwidgets.rtd._fit import Model, Target, TracerFit, fit_curve
 from rkwidgets.rtd._ideal import MixedFlow
@@ -18,6 +18,9 @@ from rkwidgets.rtd._tanks import TanksInSeries
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# Beyond this many readings, conversions come from F and not from each reading in turn.
+DENSE = 2000
 
 
 @dataclass(frozen=True)
@@ -164,6 +167,20 @@ class TracerRun(FlowModel):
                     "baseline and the tail before trusting the moments."
                 )
         return TracerBalance(space_time, max(dead, 0.0), max(dead, 0.0) * volume, recovery)
+
+    @cached_property
+    def _few_knots(self) -> FloatArray:
+        """Enough knots for a conversion: a logger's many readings add time, not accuracy."""
+        knots = self.knots()
+        if len(knots) <= DENSE:
+            return knots
+        return np.unique(knots[((len(knots) - 1) * np.linspace(0, 1, 400) ** 1.5).astype(int)])
+
+    def _segregated(self, rate: float, order: float) -> float:
+        return _mixing.segregated(self.F, self._few_knots, rate, order)
+
+    def _maximum_mixedness(self, rate: float, order: float) -> float:
+        return _mixing.maximum_mixedness(self.F, self._few_knots, rate, order)
 
     @abstractmethod
     def _tabled_density(self) -> FloatArray:

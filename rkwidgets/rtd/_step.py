@@ -1,13 +1,13 @@
 """The response to a step in the tracer fed."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rkwidgets._checks import FloatArray, frozen, number, one_of
-from rkwidgets.rtd import _readings
+from rkwidgets.rtd import _noise, _readings
 from rkwidgets.rtd._fit import Target
 from rkwidgets.rtd._model import FlowModel
 from rkwidgets.rtd._run import TracerRun
@@ -47,7 +47,7 @@ def from_step(
             "and stay there. Check both, and whether the test was a pulse."
         )
 
-    nodes, fraction = times, _as_fraction(signal / height, notes)
+    nodes, fraction = times, _as_fraction(_settled(times, signal / height, notes), notes)
     if times[0] > 0:
         notes.append("There is no reading at time zero; F = 0 is assumed there.")
         nodes, fraction = np.append(0, nodes), np.append(0, fraction)
@@ -65,17 +65,11 @@ def from_step(
     if mean <= 0 or square <= mean**2:
         raise ValueError("c rises between too few readings to give a variance. Sample more often.")
     moments = float(mean), float(square - mean**2)
-    return StepRun(
-        frozen(times),
-        frozen(signal),
-        level,
-        height,
-        tuple(notes),
-        nodes,
-        fraction,
-        moments,
-        stated,
+    run = StepRun(
+        frozen(times), frozen(signal), level, height, (), nodes, fraction, moments, stated
     )
+    _readings.tell_of_delay(nodes, run.F, notes)
+    return replace(run, notes=tuple(notes))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -109,7 +103,7 @@ class StepRun(TracerRun):
 
 def _first_level(c: FloatArray, notes: list[str]) -> float:
     """A rising signal is taken to start from zero, and a washout from its first reading."""
-    if c[-1] >= c[0] >= 0:
+    if c[-1] >= c[0] >= -4 * _noise.scatter(c):
         return 0.0
     notes.append(f"The first reading, {c[0]:.4g}, is taken as the level before the step.")
     return float(c[0])
@@ -121,6 +115,18 @@ def _final_level(c: FloatArray, notes: list[str]) -> float:
     height = float(c[-max(len(c) // 10, 1) :].mean() if noisy else c[-1])
     notes.append(f"The plateau is taken from the end of the record: a step of {height:.4g}.")
     return height
+
+
+def _settled(t: FloatArray, fraction: FloatArray, notes: list[str]) -> FloatArray:
+    """Put F at exactly 1 on a long plateau, whose noise would swamp the variance."""
+    flat, noise = _noise.flat_start(fraction[::-1]), _noise.scatter(fraction)
+    if not (flat and noise):
+        return fraction
+    late = t > 2 * t[-flat] - t[np.argmax(fraction > 0.5)]
+    if late.sum() < 5 or abs(fraction[late].mean() - 1) > noise:
+        return fraction
+    notes.append(f"From t = {t[late][0]:.4g} on the signal is flat, and F is taken as 1.")
+    return np.where(late, 1.0, fraction)
 
 
 def _as_fraction(fraction: FloatArray, notes: list[str]) -> FloatArray:

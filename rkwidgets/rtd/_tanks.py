@@ -66,7 +66,7 @@ class TanksInSeries(ScaledModel):
 
         def psi(where: FloatArray, damkohler: float) -> FloatArray:
             tank = np.maximum(np.ceil(where * self.n - 1e-9).astype(int), 1)
-            return np.take(np.array(_train(int(self.n), damkohler, order)), tank)
+            return np.asarray(np.take(_train(int(self.n), damkohler, order), tank))
 
         return self._profile(psi, position, k, order, c0)
 
