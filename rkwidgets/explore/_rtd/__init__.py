@@ -1,0 +1,1 @@
+"""Explorers of tracer tests, flow models and conversion in real reactors."""
