@@ -26,6 +26,7 @@ _DIGITS = r"[-+]?(?:\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?|[.,]?\d(?:[\d.,]*\d)?\.
 _NUMBER = re.compile(_DIGITS, re.ASCII)
 _QUANTITY = re.compile(rf"{_DIGITS} ?(\D.*)", re.ASCII)
 _LOOKALIKES = {"−": "-", "–": "-", "‐": "-", "‑": "-", "\xa0": " ", "\u202f": " ", "\u2009": " "}
+_FULL_WIDTH = re.compile("[\uff01-\uff5e]")  # ASCII as East Asian keyboards type it
 _TO_SHAPE = bytes.maketrans(b"123456789", b"0" * 9)
 _DIGIT, _MARK, _SIGN, _EXPONENT, _OTHER = 1, 2, 4, 8, 16
 _FAMILIES = {b"0123456789": _DIGIT, b".,": _MARK, b"+-": _SIGN, b"eE": _EXPONENT, b"\n": 0}
@@ -74,7 +75,7 @@ class Strip:
     def __len__(self) -> int:
         return len(self.edges) - 1
 
-    def __getitem__(self, index: int) -> str:
+    def __getitem__(self, index: int | np.integer) -> str:
         return self.data[self.edges[index] : self.edges[index + 1] - 1].decode()
 
     def take(self, rows: IntArray) -> str:
@@ -83,7 +84,7 @@ class Strip:
             return self.data[self.edges[rows[0]] : self.edges[rows[-1] + 1] - 1].decode()
         chosen = np.zeros(len(self), bool)
         chosen[rows] = True
-        return self.bytes[np.repeat(chosen, np.diff(self.edges))][:-1].tobytes().decode()
+        return bytes(self.bytes[np.repeat(chosen, np.diff(self.edges))][:-1].data).decode()
 
     def by_shape(self, rows: IntArray) -> Iterator[tuple[str, IntArray]]:
         """Yield each shape among `rows`, with the rows that have it."""
@@ -108,6 +109,8 @@ class Cells(Strip):
     def __init__(self, joined: str, unit: str = "") -> None:
         if " " in joined or "\t" in joined or not joined.isascii():
             joined = "\n".join(map(str.strip, joined.replace("\u200b", "").split("\n")))
+            if not joined.isascii() and _FULL_WIDTH.search(joined):
+                joined = _FULL_WIDTH.sub(lambda letter: chr(ord(letter[0]) - 0xFEE0), joined)
         super().__init__(joined)
         self.unit = unit
         self.sorts = np.where(np.diff(self.edges) > 1, NUMBER, EMPTY).astype(np.uint8)
@@ -117,8 +120,9 @@ class Cells(Strip):
             if sort == WORD and not unit and (suffix := unit_in(self[rows[0]])):
                 quantities.setdefault(suffix, []).append(rows)
         for suffix, groups in quantities.items():
-            bare = np.count_nonzero(self.sorts == NUMBER)
-            if sum(map(len, groups)) > max(bare, 1) and len(quantities) == 1:
+            bare = int(np.count_nonzero((self.sorts == NUMBER) | (self.sorts == TIME)))
+            # A few such cells among empty ones are notes.
+            if sum(map(len, groups)) > max(bare, 1, len(self) // 5) and len(quantities) == 1:
                 cut = re.sub(rf"(?m)(?<=\d)\s?{re.escape(suffix)}$", "", joined)
                 Cells.__init__(self, cut, suffix)
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from rkwidgets.tables import _names as names
-from rkwidgets.tables._cells import EMPTY, NUMBER, TIME, WORD, Grid, sort_cell
-from rkwidgets.tables._table import Account, BoolArray, IntArray, Note, line_list, quote
+from rkwidgets.tables._cells import EMPTY, NUMBER, TIME, WORD, Grid, ascii_signs, sort_cell
+from rkwidgets.tables._numbers import read_numbers
+from rkwidgets.tables._table import Account, BoolArray, IntArray, Note, Unreadable, line_list, quote
 
 _COMMENT = re.compile(r"#|//|%|!")
 _SUMMARY = re.compile(
@@ -185,9 +186,10 @@ class _Survey:
 
         def monotonic(line: int) -> bool:
             cells = [self.grid.columns[place][line] for place in self.main]
+            sizes = "\n".join(cell for cell in cells if not names.PAN.search(names.plain(cell)))
             try:
-                steps = np.diff([float(cell.replace(",", ".")) for cell in cells])
-            except ValueError:
+                steps = np.diff(read_numbers(ascii_signs(sizes), None, set(), ";", Account()))
+            except Unreadable:
                 return False
             return bool((steps > 0).all() or (steps < 0).all())
 
@@ -294,17 +296,25 @@ class _Survey:
             if words not in headings and re.search(r"\w", words):
                 notes.append(Note(words, line + 1, row))
                 table_like = len(self.main) > 1 and self.filled[self.main, line].all()
-                new_table = table_like and self._names_an_axis(line)
+                new_table = table_like and (self._names_an_axis(line) or not self.written[line - 1])
                 if table_like and (new_table or self.counts[line]) and not _COMMENT.match(words):
                     doubted.append(line)
         if repeated := sorted(set((between + 1).tolist()) - {note.line for note in notes}):
             tell(f"Skipped repeated headings or rules on {line_list(np.array(repeated))}.")
+        if (line := int(rows[-1]) + 1) in others and self._could_be_last_reading(line):
+            self.account.doubt(f"Line {line + 1} is left out as a footer: {quote(text(line))}.")
         if doubted:
             self.account.doubt(
                 f"Line {doubted[0] + 1} is taken as a note, though it could be a reading or the"
                 f" start of another table: {quote(text(doubted[0]))}."
             )
         return notes
+
+    def _could_be_last_reading(self, line: int) -> bool:
+        first = self.grid.columns[self.key][line]
+        beside = len(self.main) > 1 and self.values[self.main[1:], line].all()
+        total = any(map(_SUMMARY.match, self.grid.row(line)))
+        return bool(beside and not (total or _COMMENT.match(first) or first.endswith(":")))
 
 
 def _join(parts: list[str], are_units: list[bool]) -> str:

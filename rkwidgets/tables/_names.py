@@ -18,7 +18,7 @@ _PLAIN_UNIT = re.compile(
     + r"|%|wt ?%|[°º] ?[cf]|deg ?[cf]|k|pp[mb]|ntu|a\.?u\.?|-|hh:mm(:ss)?|mm:ss|microns?|volts?"
     + r"|[kmμucn]?(g|m|l|v|s|mol|pa|bar)([/ ·][kmμucd]?(g|m|l|s|min|h)\^?[-⁻]?[123¹²³]?)?"
 )
-_BRACKETED = re.compile(r"(.*?)\s*(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]|\{([^{}]*)\})")
+_BRACKETED = re.compile(r"(.*?)\s*(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\])")
 _SUFFIXED = re.compile(r"(.+?)(?:\s*/\s*|\s+in\s+|,\s*|_in_|[_ ])(?=(.+))")
 
 
@@ -30,6 +30,8 @@ TIME = _words(
     r"\w*time|timestamp|elapsed|\w*zeit|zeitpunkt|dauer|temps|duree|tiempo|tempo|tijd|tid|czas"
     r"|cas|aika|zaman|clock|date|datum|fecha|hora|heure|day fraction|время|时间|時間|시간"
 )
+DATE = _words(r"date\w*|datum|data|fecha")
+MESH = _words(r"mesh|tyler|sieve (no|nr|number)")
 TEMPERATURE = _words(r"temp|\w*temperatur\w*|температура|温度")
 COUNTER = _words(
     r"^#$|^n$|^i$|no|nr|num|number|index|idx|id|row|line|point|scan|record|count$|counter"

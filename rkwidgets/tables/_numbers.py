@@ -118,23 +118,25 @@ def _unproven(
     if len(present) == 1 and _MILLIONS[mark].search(text):
         return _OTHER[mark]
     if len(present) == 1:
-        # Whoever writes 500 without decimals does not write 1.500 for one and a half.
-        hundreds = re.search(r"(?m)^[-+]?[1-9]\d\d?\d?$", text) and re.search(
-            r"(?m)[.,]\d\d0$", text
-        )
-        if elsewhere == {_OTHER[mark]} or (hundreds and mark not in elsewhere):
-            if not re.search(r"(?m)^[-+]?\d+$", text) and separator != ",":
-                account.doubt(
-                    f"{first[0]} is read as {first[0].replace(mark, '')}, since the other columns"
-                    f" have decimal {_CALLED[_OTHER[mark]]}s. Check that this is right."
-                )
-            return _OTHER[mark]
-        if mark in elsewhere or (mark == "." and separator != ";"):
+        other, grouping = _OTHER[mark], _runs_on_as_thousands(text, mark)
+        if mark in elsewhere and not (grouping and other in elsewhere):
             return mark
-        if separator == ";":
+        if grouping or (other in elsewhere and grouping is None):
+            sure = mark == separator == "," or (grouping and other in elsewhere)
+            if not sure:
+                account.doubt(
+                    f"{first[0]} is read as {first[0].replace(mark, '')}. If the {_CALLED[mark]}"
+                    f" is a decimal mark, give decimal='{mark}'."
+                )
+            return other
+        if mark == "." and separator != ";" and other not in elsewhere:
+            if separator != ",":
+                account.tell("points are taken as decimal marks, not as separating thousands.")
+            return mark
+        if separator == ";" or grouping is False:
             account.doubt(
                 f"{first[0]} is read with a decimal {_CALLED[mark]}. If that separates thousands,"
-                f" give decimal='{_OTHER[mark]}'."
+                f" give decimal='{other}'."
             )
             return mark
     raise Unreadable(
@@ -142,6 +144,22 @@ def _unproven(
         f"could be {first[0].replace(mark, '.')} or {first[0].replace(mark, '')}."
         " Say which mark is decimal with decimal=',' or decimal='.'",
     )
+
+
+def _runs_on_as_thousands(text: str, mark: str) -> bool | None:
+    """Judge the mark by the whole numbers next to it: 980 runs on to 1.020, but 100 to 82.250.
+
+    Return None if there are no such neighbours.
+    """
+    decimals, thousands = _floats(text.replace(mark, ".")), _floats(text.replace(mark, ""))
+    if (np.abs(thousands[decimals == thousands]) >= 1000).any():
+        return False
+    usable = np.isfinite(decimals) & (decimals != 0)
+    borders = np.diff((decimals == thousands)[usable])
+    if not borders.any():
+        return None
+    steps = [np.diff(np.log(np.abs(values[usable])))[borders] for values in (decimals, thousands)]
+    return bool(np.abs(steps[1]).sum() < np.abs(steps[0]).sum())
 
 
 def _check_thousands(

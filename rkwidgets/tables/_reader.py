@@ -9,6 +9,7 @@ import numpy as np
 from rkwidgets import _checks
 from rkwidgets.tables import _names as names
 from rkwidgets.tables._cells import NUMBER, TIME, WORD, Cells, Grid, ascii_signs
+from rkwidgets.tables._joins import join_clock_fields, join_date_and_clock
 from rkwidgets.tables._layout import lay_out
 from rkwidgets.tables._numbers import proven_marks, read_numbers
 from rkwidgets.tables._source import MAX_ROWS, Source, decode, fetch, too_large
@@ -21,12 +22,11 @@ from rkwidgets.tables._table import (
     Table,
     Unreadable,
     count,
-    line_list,
     listing,
     quote,
 )
 from rkwidgets.tables._text import split
-from rkwidgets.tables._times import DAY, read_times
+from rkwidgets.tables._times import read_times
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -64,10 +64,9 @@ def read_table(
     [{'text': 'stirrer on', 'line': 5, 'row': 1}]
     """
     table = load(source, sheet=sheet, decimal=decimal, dates=dates, encoding=encoding)
-    for doubt in (*table.doubts, *(doubt for column in table.columns for doubt in column.doubts)):
+    of_columns = [doubt for column in table.columns for doubt in table.doubts_on(column)]
+    for doubt in filter(None, (*table.doubts, *of_columns, table.ruin)):
         _checks.warn(doubt)
-    if table.ruin:
-        _checks.warn(table.ruin)
     return table.to_frame()
 
 
@@ -167,7 +166,8 @@ def _from_grid(grid: Grid, content: Content, options: dict[str, Any], account: A
         if place in layout.headings
     }
     marks = proven_marks(numbers.values()) | (set() if grid.separator else {"."})
-    reader = _ColumnReader(rows, marks, grid.separator, options)
+    timed = sum(2 * np.count_nonzero(c.sorts[rows] == TIME) > len(rows) for c in grid.columns)
+    reader = _ColumnReader(rows, marks, grid.separator, bool(timed > 1), options)
     columns: list[Column] = []
     for place, heading in layout.headings.items():
         cells = grid.columns[place]
@@ -177,7 +177,8 @@ def _from_grid(grid: Grid, content: Content, options: dict[str, Any], account: A
         while any(column.label == label for column in columns):
             label, copy = f"{heading} #{copy + 1}", copy + 1
         columns.append(reader.read(cells, numbers.pop(place), label, heading))
-    _join_date_and_clock(columns, reader.remarks)
+    join_date_and_clock(columns, reader.remarks)
+    join_clock_fields(columns, reader.remarks)
     for remark, labels in reader.remarks.items():
         account.tell(f"In {listing(labels)}, {remark}")
     notes = sorted([*layout.notes, *_notes_in_columns(columns, rows)], key=lambda note: note.line)
@@ -202,9 +203,10 @@ class _ColumnReader:
     """Turns cells into columns, gathering in `remarks` the columns to which each remark applies."""
 
     def __init__(
-        self, rows: IntArray, marks: set[str], separator: str, options: dict[str, Any]
+        self, rows: IntArray, marks: set[str], separator: str, paired: bool, options: dict[str, Any]
     ) -> None:
         self.rows, self.marks, self.separator, self.options = rows, marks, separator, options
+        self.paired = paired
         self.remarks: dict[str, list[str]] = {}
 
     def read(self, cells: Cells, numbers: str, label: str, heading: str) -> Column:
@@ -219,9 +221,11 @@ class _ColumnReader:
         try:
             if tally[TIME] > tally[NUMBER]:
                 times = read_times(
-                    cells, self.rows[at], heading, self.options.get("dates"), account
+                    cells, self.rows[at], heading, self.options.get("dates"), self.paired, account
                 )
                 values[at] = times.seconds
+                if times.kind == "clock" and cells[self.rows[0]] == "0":
+                    values[0] = 0  # a stopwatch's start, typed short
                 column = replace(column, kind=times.kind, unit=times.form)
             elif at.size:
                 decimal = self.options.get("decimal")
@@ -241,13 +245,6 @@ class _ColumnReader:
         values.flags.writeable = False
         words = self._words(cells, written[np.isnan(values[written])])
         doubts = [f"In column {quote(label)}, {doubt}" for doubt in account.doubts]
-        if odd := [row for row, word in words.items() if not names.PAN.search(names.plain(word))]:
-            rest = f" So are those on {line_list(self.rows[odd[1:]] + 1)}." if odd[1:] else ""
-            doubts.append(
-                f"Line {self.rows[odd[0]] + 1}, column {quote(label)}: {quote(words[odd[0]])} is"
-                f" not a {'reading' if column.kind == 'number' else 'time'}, and is taken as missing."
-                + rest
-            )
         for remark in account.report:
             if remark not in account.doubts:
                 self.remarks.setdefault(remark, []).append(label)
@@ -256,20 +253,6 @@ class _ColumnReader:
     def _words(self, cells: Cells, at: IntArray) -> dict[int, str]:
         found = cells.take(self.rows[at]).split("\n") if at.size else []
         return dict(zip(at.tolist(), found, strict=True))
-
-
-def _join_date_and_clock(columns: list[Column], remarks: dict[str, list[str]]) -> None:
-    days = [c for c in columns if c.kind == "date" and not np.nansum(c.values % DAY)]
-    clocks = [place for place, column in enumerate(columns) if column.kind == "clock"]
-    if days and clocks and columns[clocks[0]].unit != "mm:ss":
-        clock, dated = columns[clocks[0]], np.isfinite(days[0].values)
-        # A date is often written only when it changes.
-        latest = np.maximum.accumulate(np.where(dated, np.arange(len(dated)), 0))
-        elapsed = clock.values - clock.values[latest] // DAY * DAY
-        values = _checks.frozen(days[0].values[latest] + elapsed)
-        doubts = tuple(doubt for doubt in clock.doubts if "hh:mm" not in doubt)
-        columns[clocks[0]] = replace(clock, kind="date", unit="", values=values, doubts=doubts)
-        remarks[f"the dates of {quote(days[0].label)} are added to the times."] = [clock.label]
 
 
 def _notes_in_columns(columns: list[Column], rows: IntArray) -> list[Note]:

@@ -9,6 +9,9 @@ import numpy as np
 from rkwidgets import _checks
 from rkwidgets._checks import FloatArray, frozen
 from rkwidgets.tables import _axes as axes
+from rkwidgets.tables import _cuts as cuts
+from rkwidgets.tables import _wide as wide
+from rkwidgets.tables._elapsed import times
 from rkwidgets.tables._names import SECONDS
 from rkwidgets.tables._reader import load
 from rkwidgets.tables._source import Source
@@ -127,12 +130,12 @@ def read_series(
     account = Account(list(table.report), list(table.doubts))
     choices: dict[str, Any] = dict(table.options)
 
-    if row is not None or (x is None and y is None and axes.is_wide(table, along)):
+    if row is not None or (x is None and y is None and wide.is_wide(table, along)):
         if x is not None or y is not None:
             raise ValueError("row reads across the table, so x and y cannot be given with it.")
-        first, second, index = axes.across(table, row, along, account)
+        first, second, index = wide.across(table, row, along, account)
         rows = np.full(len(first.values), index)
-        unique = axes.row_names(table).count(second.label) == 1
+        unique = wide.row_names(table).count(second.label) == 1
         choices["row"] = second.label if unique else index
     else:
         named = None if y is None else axes.usable(table, y)
@@ -143,15 +146,17 @@ def read_series(
         rows = np.arange(len(table))
         choices |= {"x": first.label, "y": second.label}
 
-    for doubt in (*first.doubts, *second.doubts):
+    axes.check_pair(table, first, second, along, account)
+    if along == "size":
+        first = axes.with_pan(table, first, account)
+    for doubt in (*table.doubts_on(first), *table.doubts_on(second)):
         if not (x_unit and "x_unit" in doubt):
             account.doubt(doubt)
 
     if along == "time":
-        xs, unit = axes.times(first, x_unit, time_unit, account)
+        xs, unit = times(first, x_unit, time_unit, account)
     else:
-        xs = axes.with_pan(table, first, account).values
-        unit = first.unit if x_unit is None else x_unit
+        xs, unit = first.values, first.unit if x_unit is None else x_unit
     kept = np.flatnonzero(np.isfinite(xs) & np.isfinite(second.values))
     if not kept.size:
         raise ValueError(f"No row has both {quote(first.label)} and {quote(second.label)}.")
@@ -160,7 +165,7 @@ def read_series(
         lost = count(len(xs) - len(kept), "reading")
         account.tell(f"Left out {lost} with a missing value ({line_list(gaps)}).")
 
-    runs = _runs(xs, kept) if along == "time" else [kept]
+    runs = cuts.split_runs(xs, kept) if along == "time" else [kept]
     if run is not None:
         run = int(_checks.one_of("run", run, range(1, len(runs) + 1)))
     kept = runs[(run or 1) - 1]
@@ -175,17 +180,17 @@ def read_series(
     after = kept[np.searchsorted(rows[kept], [note.row for note in inside])]
     notes = [replace(note, x=float(xs[i])) for note, i in zip(inside, after, strict=True)]
 
-    kept = _in_order(xs, kept, table.lines[rows], along, account)
+    kept = cuts.in_order(xs, kept, table.lines[rows], along, account)
     xs, ys, rows = xs[kept], second.values[kept], rows[kept]
     if along == "time" and repeats == "mean" and not np.diff(xs).all():
         xs, starts, sizes = np.unique(xs, return_index=True, return_counts=True)
         ys, rows = np.add.reduceat(ys, starts) / sizes, rows[starts]
         account.tell(f"Readings that share a time are averaged: {len(kept):,} became {len(xs):,}.")
 
-    origin = _origin(zero, notes, xs, ys, unit, account)
+    origin = cuts.find_origin(zero, notes, xs, ys, unit, account)
     xs = xs - (origin or 0.0)
-    level, ys = _less_baseline(baseline, xs, ys, account)
-    shown = _within(window, xs, origin is not None, unit, account)
+    level, ys = cuts.less_baseline(baseline, xs, ys, account)
+    shown = cuts.within(window, xs, origin is not None, unit, account)
 
     given = {
         "along": None if along == "time" else along,
@@ -217,137 +222,3 @@ def read_series(
         doubts=tuple(account.doubts),
         choices=choices | {key: value for key, value in given.items() if value is not None},
     )
-
-
-def _runs(t: FloatArray, kept: IntArray) -> list[IntArray]:
-    """Split the rows where time falls back near to its start and then climbs through again."""
-    t = t[kept]
-    falls = np.flatnonzero(np.diff(t) < 0) + 1
-    if len(falls) > len(t) / 2:
-        return [kept]
-    starts = [0]
-    for fall, end in zip(falls, [*falls[1:], len(t)], strict=False):
-        begin, top = t[starts[-1]], t[fall - 1]
-        near_start = t[fall] <= begin + 0.25 * (top - begin)
-        if near_start and min(fall - starts[-1], end - fall) >= 2 and t[fall + 1] <= top:
-            starts.append(int(fall))
-    return np.split(kept, starts[1:])
-
-
-def _in_order(
-    x: FloatArray, kept: IntArray, lines: IntArray, along: str, account: Account
-) -> IntArray:
-    steps = np.diff(x[kept])
-    if (steps >= 0).all():
-        return kept
-    if along == "size" or (steps <= 0).all():
-        account.tell(f"The readings are put in order of rising {along}.")
-    else:
-        fall = int(np.argmax(steps < 0))
-        before, here = kept[fall], kept[fall + 1]
-        account.doubt(
-            f"On line {lines[here]} time goes back from {x[before]:g} to {x[here]:g}."
-            " The readings are put in order of time; check for a typing error."
-        )
-    return kept[np.argsort(x[kept], kind="stable")]
-
-
-def _origin(
-    zero: float | str | None,
-    notes: list[Note],
-    t: FloatArray,
-    y: FloatArray,
-    unit: str,
-    account: Account,
-) -> float | None:
-    if zero is None:
-        return None
-    if not isinstance(zero, str):
-        origin = _checks.number("zero", zero)
-        account.tell(f"Time zero is at {_amount(origin, unit)}.")
-        return origin
-    if zero != "note":
-        raise ValueError(f"zero must be a number or 'note'; got {zero!r}.")
-    # The response is under way once it has made half of its largest change.
-    change = np.abs(y - y[0])
-    risen = t[min(int(np.argmax(change >= change.max() / 2)) + 2, len(t) - 1)]
-    early = [note for note in notes if (note.x or 0.0) <= risen]
-    if late := notes[len(early) :]:
-        account.doubt(
-            f"The note {quote(late[-1].text)} on line {late[-1].line} comes after the signal has"
-            f" changed, so it is not taken as time zero. To use it, give zero={late[-1].x:g}."
-        )
-    if not early:
-        account.tell("No note marks a time zero, so time is not shifted.")
-        return None
-    last = early[-1]
-    account.tell(
-        f"Time zero is at the note {quote(last.text)} on line {last.line}"
-        f" ({_amount(last.x or 0.0, unit)})."
-    )
-    return last.x
-
-
-def _less_baseline(
-    baseline: float | str | None, t: FloatArray, y: FloatArray, account: Account
-) -> tuple[float, FloatArray]:
-    if baseline is None:
-        return 0.0, y
-    before = int(np.count_nonzero(t < 0))
-    if not isinstance(baseline, str):
-        level = _checks.number("baseline", baseline)
-        account.tell(f"A baseline of {level:g} is subtracted.")
-    elif baseline == "before":
-        level = float(np.median(y[:before])) if before else 0.0
-        account.tell(
-            f"A baseline of {level:.4g}, the median of {count(before, 'reading')} before"
-            " time zero, is subtracted."
-            if before
-            else "There are no readings before time zero, so no baseline is subtracted."
-        )
-    elif baseline == "drift":
-        head, tail = slice(max(before, 1)), slice(-max((len(t) - before) // 20, 1), None)
-        t0, t1, y0, y1 = (np.median(values[part]) for values in (t, y) for part in (head, tail))
-        if t1 <= t0:
-            raise ValueError("A drifting baseline needs readings at two times at least.")
-        line = y0 + (y1 - y0) * (t - t0) / (t1 - t0)
-        account.tell(f"A baseline drifting from {y0:.4g} to {y1:.4g} is subtracted.")
-        return float(y0 - (y1 - y0) * t0 / (t1 - t0)), y - line
-    else:
-        raise ValueError(f"baseline must be a number, 'before' or 'drift'; got {baseline!r}.")
-    return level, y - level
-
-
-def _within(
-    window: tuple[float | None, float | None] | None,
-    x: FloatArray,
-    from_zero: bool,
-    unit: str,
-    account: Account,
-) -> slice:
-    try:
-        start, end = (None, None) if window is None else window
-    except (TypeError, ValueError):
-        raise ValueError(f"window must be a pair (first, last); got {window!r}.") from None
-    default = 0.0 if from_zero else -np.inf
-    low = default if start is None else _checks.number("The start of window", start)
-    high = np.inf if end is None else _checks.number("The end of window", end)
-    # Converting units and shifting round the times, and must not push one off an edge.
-    slack = 1e-12 * np.abs(x).max()
-    first, last = np.searchsorted(x, low - slack), np.searchsorted(x, high + slack, side="right")
-    if first >= last:
-        raise ValueError(
-            f"No readings lie between {low:g} and {high:g}. Counted from time zero, they run"
-            f" from {x[0]:g} to {_amount(x[-1], unit)}."
-        )
-    if first:
-        edge = "time zero" if start is None else _amount(low, unit)
-        account.tell(f"Left out {count(int(first), 'reading')} before {edge}.")
-    if last < len(x):
-        lost = count(int(len(x) - last), "reading")
-        account.tell(f"Left out {lost} after {_amount(high, unit)}.")
-    return slice(first, last)
-
-
-def _amount(value: float, unit: str) -> str:
-    return f"{value:g} {unit}".strip()

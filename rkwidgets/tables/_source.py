@@ -118,12 +118,7 @@ def decode(content: Content, encoding: str | None, account: Account) -> str:
             text = data.decode()
         except UnicodeDecodeError:
             _refuse_binary(data[:4096].decode("latin-1"), content.name)
-            page = _code_page(data)
-            text = data.decode(page, errors="replace")
-            account.tell(
-                f"The text is not UTF-8 and is read as {page}."
-                " If letters look wrong, give encoding."
-            )
+            text = _decode_legacy(data, account)
     # Loggers that lose power leave zeros at the end, and DOS programs a Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\0\x1a")
     _refuse_binary(text[:4096], content.name)
@@ -131,6 +126,21 @@ def decode(content: Content, encoding: str | None, account: Account) -> str:
         if line_end[0] in text:
             text = text.replace(line_end, "\n")
     return text
+
+
+def _decode_legacy(data: bytes, account: Account) -> str:
+    start = data[:200_000].decode(errors="replace")
+    strays = start.count("\ufffd")
+    if len(start) - len(start.encode("ascii", "ignore")) >= 3 * strays:
+        account.tell("The text is UTF-8 but for a few bytes, which are read as cp1252.")
+        return re.sub(
+            "[\udc80-\udcff]",
+            lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", "replace"),
+            data.decode(errors="surrogateescape"),
+        )
+    page = _code_page(data)
+    account.tell(f"The text is read as {page}. If letters look wrong, give encoding.")
+    return data.decode(page, errors="replace")
 
 
 def _refuse_binary(start: str, name: str) -> None:

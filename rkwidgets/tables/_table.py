@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rkwidgets._checks import FloatArray
+from rkwidgets.tables._names import PAN, plain
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -62,6 +63,11 @@ class Column:
     problem: str = field(default="", repr=False)
     doubts: tuple[str, ...] = field(default=(), repr=False)
 
+    @property
+    def known(self) -> FloatArray:
+        """The values that are not missing."""
+        return self.values[np.isfinite(self.values)]
+
 
 @dataclass(frozen=True, eq=False)
 class Table:
@@ -115,6 +121,19 @@ class Table:
         labels = listing([column.label for column in self.columns], most=12)
         raise ValueError(f"{self.name} has no column {key!r}. Its columns are {labels}.")
 
+    def doubts_on(self, column: Column) -> list[str]:
+        """Return what anyone who uses this column should be warned of."""
+        odd = [row for row, word in column.words.items() if not PAN.search(plain(word))]
+        if column.kind in ("text", "ruined") or not odd:
+            return list(column.doubts)
+        what = "reading" if column.kind == "number" else "time"
+        rest = f" So are those on {line_list(self.lines[odd[1:]])}." if odd[1:] else ""
+        return [
+            *column.doubts,
+            f"Line {self.lines[odd[0]]}, column {quote(column.label)}:"
+            f" {quote(column.words[odd[0]])} is not a {what}, and is taken as missing.{rest}",
+        ]
+
     def to_frame(self) -> "pd.DataFrame":
         """Return the columns as a DataFrame, with the units, notes and report in its `attrs`."""
         import pandas as pd
@@ -128,7 +147,7 @@ class Table:
             return ticks.astype("m8[us]" if column.kind == "clock" else "M8[us]")
 
         frame = pd.DataFrame({column.label: cells(column) for column in self.columns})
-        remarks = [doubt for column in self.columns for doubt in column.doubts]
+        remarks = [doubt for column in self.columns for doubt in self.doubts_on(column)]
         # Plain lists and dicts, because pandas writes attrs as JSON in some formats.
         frame.attrs = {
             "units": {column.label: column.unit for column in self.columns if column.unit},

@@ -2,18 +2,20 @@
 
 import csv
 import re
+from collections.abc import Iterator
 from itertools import repeat
 
 import numpy as np
 
-from rkwidgets.tables._cells import NUMBER, TIME, Cells, Grid, Strip, sort_cell, unit_in
-from rkwidgets.tables._names import is_unit
+from rkwidgets.tables._cells import NUMBER, TIME, WORD, Cells, Grid, Strip, sort_cell, unit_in
+from rkwidgets.tables._names import PAN, is_unit
 from rkwidgets.tables._source import MAX_ROWS, check_extent, too_large
 from rkwidgets.tables._table import Account, IntArray
 from rkwidgets.tables._times import HALF_DAY
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _CUT = "\x1f"
+_WORD = re.compile(r"[\n\x1f](?:[^\W\d]|#)")
 _BLOCK = 20_000
 _SPACED_CELL = re.compile(
     r'"[^"]*"|(?:\d+[-./]\d+[-./]\d+ +)?\d+:[\d:.,]+'
@@ -78,7 +80,7 @@ def _find_separator(sample: list[str]) -> str:
 
     def share(line: str, separator: str) -> float:
         if separator == " ":
-            cells = _SPACED_CELL.findall(line)
+            cells = [] if re.search(r'\d[,;] |"[,;]|[,;] ?"', line) else _SPACED_CELL.findall(line)
         else:
             cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
         cells = [cell.strip().strip('"') for cell in cells if cell.strip()]
@@ -87,7 +89,7 @@ def _find_separator(sample: list[str]) -> str:
             return 0.0
         # To a comma, the middle of "1,5 200,5" would look like 5200 with its thousands spaced.
         return sum(
-            0.9 if separator == "," and " " in cell and ":" not in cell else 1.0
+            0.9 if separator == "," and " " in cell and sort_cell(cell) == NUMBER else 1.0
             for cell in digital
             if sort_cell(cell) in (NUMBER, TIME) or unit_in(cell)
         ) / len(digital)
@@ -100,12 +102,27 @@ def _find_separator(sample: list[str]) -> str:
     headed = len(numbers) < len(sample) and not set(sample[0]) & set("\t;|,")
     if len(numbers) == len(sample) - 1 and headed and (" " not in "".join(numbers)):
         return _CUT  # one column, perhaps with decimal commas
+    if " " in scores and _has_comma_headings(sample):
+        del scores[" "]
+        best = max(scores.values())
     for mark, score in scores.items():
         # Commas and spaces also occur within cells, so they must win outright.
         if score and score >= best * (1.0 if mark in ", " else 0.6):
             alone = mark == " " and len(numbers) > score
             return _CUT if alone else mark
     return next((mark for mark in present if mark != " "), _CUT)
+
+
+def _has_comma_headings(sample: list[str]) -> bool:
+    """Tell whether a line of words has its commas, with or without spaces, as the rows below do."""
+    forms = [(line.count(","), ", " in line) for line in sample]
+    return any(
+        re.search(r"[^\d\s], ?[^\W\d]", line)
+        and not re.search(r"\d,\d", line)
+        and forms[place + 1 :].count(forms[place]) > 0.5 * (len(sample) - place - 1) > 0
+        and 2 * place < len(sample)
+        for place, line in enumerate(sample)
+    )
 
 
 def _cut_with_quotes(lines: list[str], separator: str, name: str) -> list[str]:
@@ -140,12 +157,31 @@ def _cut_with_quotes(lines: list[str], separator: str, name: str) -> list[str]:
 def _cut_at_spaces(lines: list[str], plain: bool) -> list[str]:
     find = str.split if plain else _SPACED_CELL.findall
     rows = [_CUT.join(find(line)).replace('"', "") for line in lines]
-    counts = [row.count(_CUT) + 1 for row in _sample(rows) if re.search(r"\d\x1f[-+−.]?\d", row)]
+    counts = [
+        row.count(_CUT) + 1 for row in _sample(rows) if re.search(r"[\dMm]\x1f[-+−.]?\d", row)
+    ]
     usual = max(counts, key=counts.count, default=0)
     for index, line in enumerate(lines[:500]):
         if len(re.findall(r"[^\W\d]", line)) > 1 and rows[index].count(_CUT) >= usual:
             rows[index] = _CUT.join(_headings(line, usual)) or rows[index]
+    for index in _prose(rows, usual):
+        rows[index] = lines[index].strip()
     return rows
+
+
+def _prose(rows: list[str], usual: int) -> Iterator[int]:
+    """Yield the notes and footers below the first row, which are not to be cut at their spaces."""
+    plain = (n for n, row in enumerate(rows) if row.count(_CUT) + 1 == usual)
+    first = next((n for n in plain if not _WORD.search("\n" + rows[n])), None)
+    if first is None:
+        return  # every row has words
+    text, index, place = "\n".join(rows[first:]), first, 0
+    for word in re.finditer(f"{_WORD.pattern}.*", text):
+        index, place = index + text.count("\n", place, word.end()), word.end()
+        cells = rows[index].split(_CUT)
+        words = [cell for cell in cells if sort_cell(cell) == WORD and not PAN.search(cell.lower())]
+        if words and (len(cells) != usual or 2 * len(words) > usual or is_unit(words[0])):
+            yield index
 
 
 def _headings(line: str, wanted: int) -> list[str]:

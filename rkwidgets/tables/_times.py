@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rkwidgets._checks import FloatArray
-from rkwidgets.tables._names import plain, time_unit_of
+from rkwidgets.tables._names import DATE, plain, time_unit_of
 from rkwidgets.tables._table import Account, IntArray, Kind, Unreadable
 
 if TYPE_CHECKING:
@@ -26,6 +26,7 @@ _DATE = (
     r"(?P<b>\d{1,2}|[^\W\d]{3,9})(?:(?P=mark)|[.,] ) ?(?P<c>\d{4}|\d{1,2})\.?"
 )
 _CLOCK = (
+    r"(?:(?P<days>\d{1,4}) days?,? )?"
     rf"(?:(?P<before>{HALF_DAY}) ?)?(?P<h>\d{{1,4}}):(?P<m>\d\d?)(?::(?P<s>\d\d?))?"
     rf"(?:[.,:](?P<f>\d{{1,9}}))?(?:\s?(?P<after>{HALF_DAY}))?"
     r"(?: ?(?:z|utc|gmt|uhr|(?P<sign>[-+])(?P<zh>\d\d):?(?P<zm>\d\d)?))?"
@@ -55,10 +56,13 @@ def match_time(cell: str) -> re.Match[str] | None:
 
 
 def read_times(
-    cells: "Strip", rows: IntArray, heading: str, dates: str | None, account: Account
+    cells: "Strip", rows: IntArray, heading: str, dates: str | None, paired: bool, account: Account
 ) -> Times:
-    """Read the cells at `rows`, which all match a time. An `Unreadable` indexes into `rows`."""
-    parts = {key: np.full(len(rows), np.nan) for key in ("a", "b", "c", "h", "m", "s")}
+    """Read the cells at `rows`, which all match a time. An `Unreadable` indexes into `rows`.
+
+    `paired` says that another column may hold the time of day.
+    """
+    parts = {key: np.full(len(rows), np.nan) for key in ("a", "b", "c", "days", "h", "m", "s")}
     fraction, zone, half = np.zeros((3, len(rows)))
     order = ""
     for shape, group in cells.by_shape(rows):
@@ -78,26 +82,36 @@ def read_times(
         if match["a"]:
             order = _evident_order(match) or order
 
-    dated = np.isfinite(parts["a"])
+    if order == "dmy" and _is_dotted_clock(parts) and not (dates or DATE.search(plain(heading))):
+        account.tell("times are written with points.")
+        parts |= {new: parts[old] for new, old in zip("hmsa", "abch", strict=True)}
+    dated, marked = np.isfinite(parts["a"]), bool(half.any())
     hours, minutes, seconds = (np.nan_to_num(parts[key]) for key in "hms")
     _require((minutes < 60) & (seconds < 61) & ((half == 0) | (hours < 13)), "is not a clock time")
     hours = np.where(half > 0, hours % 12 + 12 * (half - 1), hours)
-    clock = 3600 * hours + 60 * minutes + seconds + fraction
+    clock = DAY * np.nan_to_num(parts["days"]) + 3600 * hours + 60 * minutes + seconds + fraction
     if dated.any():
         _require(dated, "has no date, unlike the rest")
         clock -= zone - zone[0]
-        return Times("date", _dates(parts, clock, order, dates, account))
+        return Times("date", _dates(parts, clock, order, dates, paired, account))
 
     short = np.isnan(parts["s"]) & (half == 0)
     if short.all():
         form = _short_form(heading, hours, fraction, account)
         if form == "mm:ss":
             return Times("clock", _unwrap(60 * hours + minutes + fraction, 3600, 0.9), form)
-        return Times("clock", _unwrap_day(clock, half.any(), account), form)
+        return Times("clock", _unwrap_day(clock, marked, account), form)
     if short.any() and np.argmin(short) == np.count_nonzero(short) and hours[~short][0] <= 1:
         # A stopwatch shows its hours only once it has some.
         clock[short] = (60 * hours + minutes + fraction)[short]
-    return Times("clock", _unwrap_day(clock, half.any(), account))
+    return Times("clock", _unwrap_day(clock, marked, account))
+
+
+def _is_dotted_clock(parts: dict[str, FloatArray]) -> bool:
+    """Tell 10.01.05 as a Finnish or Italian clock from a date: its "day" is the slowest part."""
+    first, middle, last = (np.count_nonzero(np.diff(parts[key])) for key in "abc")
+    possible = np.isnan(parts["h"]).all() and parts["a"].max() < 25 and parts["c"].max() < 60
+    return bool(possible and (last > first or middle > first))
 
 
 def _field(
@@ -136,6 +150,7 @@ def _dates(
     clock: FloatArray,
     evident: str,
     given: str | None,
+    paired: bool,
     account: Account,
 ) -> FloatArray:
     def read(order: str) -> FloatArray:
@@ -153,10 +168,10 @@ def _dates(
         nearest = max(readings.values(), key=lambda s: int(np.argmin(np.isfinite(s))))
         _require(np.isfinite(nearest), "is not a date")
     order = min(valid, key=lambda order: float(np.ptp(valid[order])))
-    if len(valid) > 1 and not np.array_equal(*valid.values()):
+    if len(valid) > 1 and not np.array_equal(valid["dmy"], valid["mdy"]):
         # Only a run through midnight shows which number is the day.
         steps = np.abs(np.diff(valid[order]))
-        if steps.size and steps.max() >= DAY / 2:
+        if steps.size and steps.max() > (DAY if paired else DAY / 2):
             raise Unreadable(
                 int(steps.argmax()) + 1,
                 "could have the day or the month first. Say which with dates='dmy' or dates='mdy'",
@@ -186,7 +201,7 @@ def _unwrap_day(clock: FloatArray, marked: bool, account: Account) -> FloatArray
     noon = (hours[:-1] >= 11) & (hours[1:] <= 2) & (hours[:-1] - hours[1:] >= 10)
     if not marked and hours.min() >= 1 and hours.max() <= 12 and noon.any():
         account.tell("the clock goes from 12 to 1, so it is read as a 12-hour clock.")
-        return clock + DAY / 2 * np.concatenate([[0], noon.cumsum()])
+        return clock + np.append(0, noon).cumsum(dtype=np.float64) * DAY / 2
     unwrapped = _unwrap(clock, DAY, 0.5)
     if unwrapped.max() > clock.max():
         account.tell("the clock passes midnight.")

@@ -8,8 +8,8 @@ from typing import Any
 import ipywidgets as widgets
 
 from rkwidgets.tables import Table
-from rkwidgets.tables._axes import numbered_columns, row_names
 from rkwidgets.tables._names import DAY_FRACTION, SECONDS
+from rkwidgets.tables._wide import numbered_columns, row_names
 from rkwidgets.ui.controls import (
     Changed,
     Choice,

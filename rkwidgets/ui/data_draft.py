@@ -65,19 +65,21 @@ class Draft:
             is_rule = other in ("zero", "baseline") and not isinstance(choices.get(other), float)
             if not is_rule:
                 choices[other] = start.get(other)
-        if key == "time_unit" and self.series:
-            choices |= self._in_unit(self.series.x_unit, value)
         if key in ("x", "y") and choices.get(other := "xy".replace(key, "")) == value:
             choices[other] = None
         if key == "row" and value is None:
             choices["x"] = 0
         table = None if key in _FILE_OPTIONS else self.table
-        return replace(self, choices=choices | {key: value}, table=table).read()
+        new = replace(self, choices=choices | {key: value}, table=table).read()
+        if key == "time_unit" and self.series and new.series:
+            typed = self._in_unit(self.series.x_unit, new.series.x_unit)
+            return replace(new, choices={**new.choices, **typed}).read()
+        return new
 
-    def _in_unit(self, old: str, new: str | None) -> dict[str, Any]:
+    def _in_unit(self, old: str, new: str) -> dict[str, Any]:
         """Return the typed times, converted so that they still mean the same moments."""
         if old not in SECONDS or new not in SECONDS:
-            return {}
+            return {key: self.choices.get(key) for key in _ON_X}
 
         def convert(time: Any) -> Any:
             return time * SECONDS[old] / SECONDS[new] if isinstance(time, float) else time

@@ -1,0 +1,142 @@
+"""Cut readings to a run and a window, put them in order, and set their zero and baseline."""
+
+import numpy as np
+
+from rkwidgets import _checks
+from rkwidgets._checks import FloatArray
+from rkwidgets.tables._table import Account, IntArray, Note, count, quote
+
+
+def split_runs(t: FloatArray, kept: IntArray) -> list[IntArray]:
+    """Split the rows where time falls back near to its start and then climbs through again."""
+    t = t[kept]
+    falls = np.flatnonzero(np.diff(t) < 0) + 1
+    if len(falls) > len(t) / 2:
+        return [kept]
+    starts = [0]
+    for fall, end in zip(falls, [*falls[1:], len(t)], strict=False):
+        begin, top = t[starts[-1]], t[fall - 1]
+        # One mistyped time also makes a fall, but not to below the time before it.
+        near_start = t[fall] <= min(begin + 0.25 * (top - begin), t[max(int(fall) - 2, 0)])
+        if near_start and min(fall - starts[-1], end - fall) >= 2 and t[fall + 1] <= top:
+            starts.append(int(fall))
+    return np.split(kept, starts[1:])
+
+
+def in_order(
+    x: FloatArray, kept: IntArray, lines: IntArray, along: str, account: Account
+) -> IntArray:
+    steps = np.diff(x[kept])
+    if (steps >= 0).all():
+        return kept
+    if along == "size" or (steps <= 0).all():
+        account.tell(f"The readings are put in order of rising {along}.")
+    else:
+        fall = int(np.argmax(steps < 0))
+        before, here = kept[fall], kept[fall + 1]
+        account.doubt(
+            f"On line {lines[here]} time goes back from {x[before]:g} to {x[here]:g}."
+            " The readings are put in order of time; check for a typing error."
+        )
+    return kept[np.argsort(x[kept], kind="stable")]
+
+
+def find_origin(
+    zero: float | str | None,
+    notes: list[Note],
+    t: FloatArray,
+    y: FloatArray,
+    unit: str,
+    account: Account,
+) -> float | None:
+    if zero is None:
+        return None
+    if not isinstance(zero, str):
+        origin = _checks.number("zero", zero)
+        account.tell(f"Time zero is at {_amount(origin, unit)}.")
+        return origin
+    if zero != "note":
+        raise ValueError(f"zero must be a number or 'note'; got {zero!r}.")
+    # The response is under way once it has made half of its largest change.
+    change = np.abs(y - y[0])
+    risen = t[min(int(np.argmax(change >= change.max() / 2)) + 2, len(t) - 1)]
+    early = [note for note in notes if (note.x or 0.0) <= risen]
+    if late := notes[len(early) :]:
+        account.doubt(
+            f"The note {quote(late[-1].text)} on line {late[-1].line} comes after the signal has"
+            f" changed, so it is not taken as time zero. To use it, give zero={late[-1].x:g}."
+        )
+    if not early:
+        account.tell("No note marks a time zero, so time is not shifted.")
+        return None
+    last = early[-1]
+    account.tell(
+        f"Time zero is at the note {quote(last.text)} on line {last.line}"
+        f" ({_amount(last.x or 0.0, unit)})."
+    )
+    return last.x
+
+
+def less_baseline(
+    baseline: float | str | None, t: FloatArray, y: FloatArray, account: Account
+) -> tuple[float, FloatArray]:
+    if baseline is None:
+        return 0.0, y
+    before = int(np.count_nonzero(t < 0))
+    if not isinstance(baseline, str):
+        level = _checks.number("baseline", baseline)
+        account.tell(f"A baseline of {level:g} is subtracted.")
+    elif baseline == "before":
+        level = float(np.median(y[:before])) if before else 0.0
+        account.tell(
+            f"A baseline of {level:.4g}, the median of {count(before, 'reading')} before"
+            " time zero, is subtracted."
+            if before
+            else "There are no readings before time zero, so no baseline is subtracted."
+        )
+    elif baseline == "drift":
+        head, tail = slice(max(before, 1)), slice(-max((len(t) - before) // 20, 1), None)
+        t0, t1, y0, y1 = (np.median(values[part]) for values in (t, y) for part in (head, tail))
+        if t1 <= t0:
+            raise ValueError("A drifting baseline needs readings at two times at least.")
+        line = y0 + (y1 - y0) * (t - t0) / (t1 - t0)
+        account.tell(f"A baseline drifting from {y0:.4g} to {y1:.4g} is subtracted.")
+        return float(y0 - (y1 - y0) * t0 / (t1 - t0)), y - line
+    else:
+        raise ValueError(f"baseline must be a number, 'before' or 'drift'; got {baseline!r}.")
+    return level, y - level
+
+
+def within(
+    window: tuple[float | None, float | None] | None,
+    x: FloatArray,
+    from_zero: bool,
+    unit: str,
+    account: Account,
+) -> slice:
+    try:
+        start, end = (None, None) if window is None else window
+    except (TypeError, ValueError):
+        raise ValueError(f"window must be a pair (first, last); got {window!r}.") from None
+    default = 0.0 if from_zero else -np.inf
+    low = default if start is None else _checks.number("The start of window", start)
+    high = np.inf if end is None else _checks.number("The end of window", end)
+    # Converting units and shifting round the times, and must not push one off an edge.
+    slack = 1e-12 * np.abs(x).max()
+    first, last = np.searchsorted(x, low - slack), np.searchsorted(x, high + slack, side="right")
+    if first >= last:
+        raise ValueError(
+            f"No readings lie between {low:g} and {high:g}. Counted from time zero, they run"
+            f" from {x[0]:g} to {_amount(x[-1], unit)}."
+        )
+    if first:
+        edge = "time zero" if start is None else _amount(low, unit)
+        account.tell(f"Left out {count(int(first), 'reading')} before {edge}.")
+    if last < len(x):
+        lost = count(int(len(x) - last), "reading")
+        account.tell(f"Left out {lost} after {_amount(high, unit)}.")
+    return slice(first, last)
+
+
+def _amount(value: float, unit: str) -> str:
+    return f"{value:g} {unit}".strip()

@@ -1,0 +1,98 @@
+"""A time column, however it was written, as elapsed time in one unit."""
+
+import re
+
+import numpy as np
+
+from rkwidgets._checks import FloatArray
+from rkwidgets.tables import _names as names
+from rkwidgets.tables._table import Account, Column, quote
+
+_FIRST_FIELD = {"mm:ss": 60.0, "hh:mm": 3600.0}
+
+
+def times(
+    column: Column, stated: str | None, wanted: str | None, account: Account
+) -> tuple[FloatArray, str]:
+    """Return a time column in the wanted unit, and that unit. Clocks start at the first reading."""
+    values, unit = column.values, column.unit if stated is None else stated
+    if column.kind in ("clock", "date"):
+        values, unit = _elapsed(column, stated, account), "s"
+    elif unit == names.DAY_FRACTION or (stated is None and _is_day_fraction(column, account)):
+        midnights = np.zeros(len(values))
+        midnights[np.isfinite(values)] = np.cumsum(np.diff(column.known, prepend=0) < -0.5)
+        values, unit = (values + midnights - column.known[0]) * 86400, "s"
+        account.tell("Fractions of a day are turned into time since the first reading.")
+    else:
+        named = names.time_unit_of(column.name) if len(column.name) > 1 else ""
+        unit = names.time_unit_of(unit) or unit or named
+        for epoch_unit in ("s", "ms"):
+            if unit in ("", epoch_unit) and 1e9 < column.known[0] * names.SECONDS[epoch_unit] < 4e9:
+                values, unit = values - _earliest(column), epoch_unit
+                account.tell(f"Times in {unit} since 1970 are counted from the first reading.")
+        if not unit and _is_packed_clock(column.known):
+            account.doubt(
+                f"Column {quote(column.label)} is read as plain numbers, but it looks like clock"
+                " times without their colons. If it is, write them as 10:30:00."
+            )
+    if not unit:
+        account.tell(f"The file gives no unit of time{f'; {wanted} is assumed' if wanted else ''}.")
+    if not (wanted and unit) or wanted == unit:
+        return values, wanted or unit
+    if unit not in names.SECONDS:
+        raise ValueError(
+            f"Column {quote(column.label)} is in {quote(unit)}, which cannot be turned into"
+            f" {wanted}. Give its unit with x_unit: one of {', '.join(names.SECONDS)}."
+        )
+    account.tell(f"Time is converted from {unit} to {wanted}.")
+    return values * names.SECONDS[unit] / names.SECONDS[wanted], wanted
+
+
+def _elapsed(column: Column, stated: str | None, account: Account) -> FloatArray:
+    start, scale = _earliest(column), 1.0
+    if column.unit and stated in _FIRST_FIELD:
+        scale = _FIRST_FIELD[stated] / _FIRST_FIELD[column.unit]
+    elif stated not in (None, "s"):
+        raise ValueError(
+            f"Column {quote(column.label)} holds clock times, so x_unit cannot be {stated!r}."
+            " To convert them, use time_unit."
+        )
+    if column.kind == "clock" and start * scale < 3600:
+        account.tell("The times begin within an hour of 0:00, so they are read as a stopwatch's.")
+        return column.values * scale
+    account.tell("Clock times are counted from the first reading.")
+    return np.round(column.values - start, 6) * scale
+
+
+def _is_day_fraction(column: Column, account: Account) -> bool:
+    if re.search(r"day fraction|fraction of (a |the )?day", names.plain(column.label)):
+        return True
+    known = column.known
+    if not column.unit and names.DATE.search(names.plain(column.name)) and 3e4 < known[0] < 7e4:
+        return True  # a spreadsheet's date, saved without its format
+    if column.unit or len(known) < 5 or not (0.01 < known[0] < 1 or 30_000 < known[0] < 70_000):
+        return False
+    # A spreadsheet's clock: whole seconds once multiplied out, though no short decimal as it is.
+    seconds, short = known * 86400, np.allclose(known, known.round(4), rtol=0, atol=1e-9)
+    steps = np.diff(seconds)
+    step = np.median(steps)
+    whole = np.abs(seconds - seconds.round()).max() < 0.05
+    paced = abs(step - round(step)) < 0.02 and np.ptp(known) < 0.5 * known[0] and known.max() < 1
+    if short or step < 0.5 or not (whole or paced) or (known[0] < 1 < known.max() - 1):
+        return False
+    account.doubt(
+        f"Column {quote(column.label)} has no unit and behaves like a fraction of a day."
+        " If it is not one, give its unit with x_unit."
+    )
+    return True
+
+
+def _is_packed_clock(known: FloatArray) -> bool:
+    """Spot 103030, 103100: the last two digits never reach 60."""
+    sexagesimal = (known % 100 < 60).all() and (known % 10_000 < 6000).all()
+    return bool(known[0] >= 10_000 and sexagesimal and (known % 100).any())
+
+
+def _earliest(column: Column) -> float:
+    known = column.known
+    return float(known[-1] if (np.diff(known) <= 0).all() else known[0])
