@@ -19,6 +19,7 @@ from rkwidgets.solids.sizes import SizeDistribution
 if TYPE_CHECKING:
     from rkwidgets.tables import Series
 
+_GRID = np.linspace(0, 1, 1000) ** 2
 _LONGEST = 20  # A time more than this many runs long cannot be found along with the final mass.
 
 
@@ -218,6 +219,9 @@ class _Batch:
 
     def __init__(self, t: FloatArray, sample: SizeDistribution, shape: str) -> None:
         self.t, self.shape, self.fractions = t, shape, sample.fractions
+        # Many sizes at each of many readings would be slow: solve on a grid, and join its points.
+        is_long = t.size > _GRID.size and sample.sizes.size > 1
+        self.nodes = t.max() * _GRID if is_long else t
         self.scales = Particle(sample.median, 1, 1, 1).step_times(sample.sizes)[:, :, None]
         self.latest: tuple[bytes, FloatArray] = (b"", t)
 
@@ -255,15 +259,18 @@ class _Batch:
         return {**guess, "start": start, "end": start + changes[best], **known}
 
     def depth(self, p: FloatArray) -> FloatArray:
-        """The ash depth as [size, time]. The slopes are asked for where the reading just was."""
+        """The ash depth as [size, node]. The slopes are asked for where the reading just was."""
         if self.latest[0] != p[:3].tobytes():
             times = p[:3, None, None] * self.scales
-            self.latest = p[:3].tobytes(), _core.depth_at_time(self.shape, times, self.t)
+            self.latest = p[:3].tobytes(), _core.depth_at_time(self.shape, times, self.nodes)
         return self.latest[1]
 
     def reading(self, p: FloatArray) -> FloatArray:
         x = self.fractions @ _core.conversion(self.shape, self.depth(p))
-        return np.asarray(p[3] + (p[4] - p[3]) * x)
+        return self.at_readings(p[3] + (p[4] - p[3]) * x)
+
+    def at_readings(self, values: FloatArray) -> FloatArray:
+        return values if self.nodes is self.t else np.interp(self.t, self.nodes, values)
 
     def slopes(self, p: FloatArray) -> FloatArray:
         """At a fixed time, ∂X/∂τ_step = −g_step(X) dX/dt."""
@@ -275,4 +282,5 @@ class _Batch:
         rate = is_reacting * _core.conversion_slope(self.shape, inner) / pace
         reduced = np.array([x, _core.ash_time(self.shape, depth), depth]) * self.scales
         mean = self.fractions @ x
-        return np.vstack([(p[3] - p[4]) * (self.fractions @ (reduced * rate)), 1 - mean, mean]).T
+        rows = [*(p[3] - p[4]) * (self.fractions @ (reduced * rate)), 1 - mean, mean]
+        return np.array([self.at_readings(row) for row in rows]).T

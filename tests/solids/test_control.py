@@ -49,6 +49,14 @@ def test_a_spread_of_sizes_mimics_ash_control_unless_it_is_given():
         assert "ash" in fit_conversion(T, x).control
 
 
+def test_a_long_record_of_many_sizes_gives_back_its_times():
+    feed, particle = SizeDistribution.log_normal(100, 1.6), Particle(100, ash=7, reaction=3)
+    t = np.linspace(0, 60, 6000)
+    x = feed.fractions @ [particle.resized(size).conversion(t) for size in feed.sizes]
+    fit = fit_mass_loss(t, 50 - 8 * x, feed)
+    assert_allclose(fit.particle.step_times(100), [0, 7, 3], atol=1e-3)
+
+
 def test_values_and_errors_match_scipy_for_a_mass_gain():
     def mass(t, ash, reaction, start, end):
         return start + (end - start) * Particle(1, 0, ash, reaction).conversion(t)

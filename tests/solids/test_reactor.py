@@ -128,6 +128,18 @@ def test_a_logged_tracer_run_sizes_the_same_bed_as_its_true_model(kind, tanks):
     assert measured.flow.mean == pytest.approx(measured.residence_time)
 
 
+@pytest.mark.parametrize(("kind", "error"), [("pulse", 1e-7), ("step", 1e-5)])
+def test_a_long_noisy_record_matches_the_sum_over_every_reading(kind, error):
+    true, t = rtd.TanksInSeries(3, tau=6), np.linspace(0, 60, 50_001)
+    noise = np.random.default_rng(0).normal(0, 0.002, t.size)
+    if kind == "pulse":
+        run = rtd.from_pulse(t, true.E(t) + noise, baseline=0)
+    else:
+        run = rtd.from_step(t, true.F(t) + noise, baseline=0, plateau=1)
+    exact = np.diff(run.F(t)) @ MIXED.conversion((t[1:] + t[:-1]) / 2)
+    assert mean_conversion(MIXED, run) == pytest.approx(exact, abs=error)
+
+
 def test_a_measured_step_shows_its_bypass_and_its_first_exit():
     t = np.linspace(0, 120, 601)
     leaky = rtd.from_step(t, rtd.BypassDeadZone(0.2, 0.3, 10).F(t), baseline=0, plateau=1)

@@ -101,8 +101,10 @@ def design_view(
             times[name] = _time_for(particles, sizes, model, target)
         except ValueError as error:
             warn(f"{error} Lower the target, or mend the flow.")
-    marks: list[ui.Points | ui.VLine | ui.HLine] = [ui.HLine(target, label="target")]
-    marks += [ui.Points(t, target, 10, color=flows.STYLES[name][0]) for name, t in times.items()]
+    marks: list[ui.Points | ui.VLine | ui.HLine] = [ui.HLine(1 - target, label="target")]
+    marks += [
+        ui.Points(t, 1 - target, 10, color=flows.STYLES[name][0]) for name, t in times.items()
+    ]
     holdups = {name: time * feed_rate / 60 for name, time in times.items()}
     panels = [flows.sweep_panel(particles, sizes, patterns, marks), _beds(holdups, pattern)]
     if pattern not in times:
@@ -144,4 +146,4 @@ def _beds(holdups: dict[str, float], pattern: str) -> ui.Panel:
             ui.Text(centre, 1.1 * height, f"{ui.format_number(holdups[name])} kg", offset=(0, 10)),
         ]
     x, y = ui.Axis(low=-1.2, high=1.2), ui.Axis(low=-0.2, high=1.3)
-    return ui.Panel(marks, x, y, "The beds, with area as hold-up", height=260, drawing=True)
+    return ui.Panel(marks, x, y, "The hold-ups, to scale by area", height=260, drawing=True)

@@ -57,7 +57,7 @@ def gas_depletion(
         ),
     ]
     results = [
-        ui.Result("Mean conversion", bed.conversion),
+        *(ui.Result(name.capitalize(), solved.conversion) for name, solved in beds.items()),
         ui.Result("By the average rule", bed.rule_of_thumb),
         ui.Result("In fresh gas", bed.uniform_gas),
         ui.Result("Gas left, C_{A}/C_{A0}", bed.gas_out if bed.gas_out > 1e-4 else "< 10⁻⁴"),

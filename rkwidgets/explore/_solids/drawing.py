@@ -1,9 +1,12 @@
 """A cut through a reacting particle, and the gas concentration along its radius."""
 
+import random
+from functools import cache
+
 import numpy as np
 
 from rkwidgets import solids, ui
-from rkwidgets._checks import FloatArray
+from rkwidgets._checks import FloatArray, frozen
 from rkwidgets.explore._solids.shared import GAS, STEP_COLORS, percent
 from rkwidgets.ui.marks import Color, Mark
 
@@ -11,10 +14,7 @@ FILM, ASH, REACTION = STEP_COLORS.values()
 _FILM_EDGE = 1.22  # In particle radii. The model gives the film no thickness: this is for show.
 _GAS_EDGE = 1.5
 _SLAB_TOP = 1.25
-_HEIGHT = 300
-
-# An even scatter without rows or clumps: multiples of the inverse powers of the root of x⁴ = x + 1.
-_SCATTER = (0.5 + np.outer(1.2207440846 ** -np.arange(1.0, 4), np.arange(1100))) % 1
+_DOTS = 800
 _TURN = np.linspace(0, 360, 91)
 
 
@@ -34,12 +34,12 @@ def cut_through(particle: solids.Particle, core: float, conversion: float) -> ui
             else ui.Circle(0, 0, core, color="ink", opacity=0.72)
         )
         marks += [solid, _outline(core, REACTION, 3.2, is_slab)]
-    marks += [_molecules(particle, conversion), *_labels(core, is_slab)]
+    marks += [_molecules(particle, conversion), *_dimensions(core), *_labels(core, is_slab)]
     if core > 0:
         marks += _inflow(core, is_slab)
-    x, y = ui.Axis(low=-1.55, high=3.05), ui.Axis(low=-1.55, high=1.55)
+    x, y = ui.Axis(low=-1.55, high=3.0), ui.Axis(low=-1.98, high=1.55)
     title = f"A cut through the {particle.shape}"
-    return ui.Panel(marks, x, y, title, height=_HEIGHT + 30, drawing=True)
+    return ui.Panel(marks, x, y, title, height=365, drawing=True)
 
 
 def gas_profile(particle: solids.Particle, core: float, conversion: float) -> ui.Panel:
@@ -51,21 +51,21 @@ def gas_profile(particle: solids.Particle, core: float, conversion: float) -> ui
         ui.Bars((core + 1) / 2, 1.14, 1 - core, color=ASH, opacity=0.25),
         ui.Bars((1 + _FILM_EDGE) / 2, 1.14, _FILM_EDGE - 1, color=FILM, opacity=0.28),
         ui.Text((1 + _FILM_EDGE) / 2, 1.07, "film"),
-        ui.Text(1.58, 1.07, "bulk gas"),
+        ui.Text(1.63, 1.07, "bulk gas"),
     ]
     for name, low, high in (("core", 0, core), ("ash", core, 1)):
         if high - low > 0.15:
             marks.append(ui.Text((low + high) / 2, 1.07, name))
     if core > 0:
         marks += _falls(core, float(gas[0]), float(gas[-1]))
-    marks.append(ui.Line([*inside, _FILM_EDGE, 1.95], [*gas, 1, 1], width=3, color=GAS))
+    marks.append(ui.Line([*inside, _FILM_EDGE, 2.05], [*gas, 1, 1], width=3, color=GAS))
     ticks = {0.0: "0", 1.0: "R"} | ({core: "r_{c}"} if 0.06 < core < 0.93 else {})
     return ui.Panel(
         marks,
-        ui.Axis("Distance from the centre", low=0, high=1.95, ticks=ticks),
+        ui.Axis("Distance from the centre", low=0, high=2.05, ticks=ticks),
         ui.Axis("C_{A} / C_{Ag}", low=0, high=1.14),
         "Where the gas concentration falls",
-        height=_HEIGHT - 10,
+        height=320,
     )
 
 
@@ -79,7 +79,7 @@ def _falls(core: float, at_core: float, at_surface: float) -> list[Mark]:
     for (step, color), top, foot in zip(STEP_COLORS.items(), levels, levels[1:], strict=False):
         marks.append(ui.Bars(1.34, top, 0.07, foot, color=color))
         if top - foot > 0.045:
-            marks.append(ui.Text(1.41, (top + foot) / 2, f"{step} {percent(top - foot)}", "left"))
+            marks.append(ui.Text(1.4, (top + foot) / 2, f"{step} {percent(top - foot)}", "left"))
     return marks
 
 
@@ -105,25 +105,51 @@ def _outline(
 
 def _molecules(particle: solids.Particle, conversion: float) -> ui.Points:
     """Each dot has its own threshold, and shows where the concentration is above it."""
-    x, y = _GAS_EDGE * (2 * _SCATTER[:2] - 1)
+    x, y = _scatter()
     is_slab = particle.shape == "slab"
     distance = np.abs(x) if is_slab else np.hypot(x, y)
     inside = particle.gas_profile(np.minimum(distance, 1), conversion)
     gas = inside + (1 - inside) * np.clip((distance - 1) / (_FILM_EDGE - 1), 0, 1)
-    shown = (_SCATTER[2] < gas) & (np.abs(y) < _SLAB_TOP if is_slab else distance < _GAS_EDGE)
-    return ui.Points(x[shown], y[shown], 2.6, color=GAS, opacity=0.6)
+    is_in_view = np.abs(y) < _SLAB_TOP if is_slab else distance < _GAS_EDGE
+    shown = is_in_view & (np.arange(0.5, _DOTS) < gas * _DOTS)
+    return ui.Points(x[shown], y[shown], 2.8, color=GAS, opacity=0.55)
+
+
+@cache
+def _scatter() -> FloatArray:
+    """Put each dot in the widest gap so far, so that any number of the first ones lie evenly."""
+    uniform = random.Random(0).random
+    places = np.array([complex(uniform(), uniform()) for _ in range(4 * _DOTS)])
+    gaps, dots = np.full(places.size, np.inf), []
+    for _ in range(_DOTS):
+        dots.append(places[gaps.argmax()])
+        gaps = np.minimum(gaps, np.abs(places - dots[-1]))
+    return frozen(_GAS_EDGE * (2 * np.array([np.real(dots), np.imag(dots)]) - 1))
 
 
 def _inflow(core: float, is_slab: bool) -> list[Mark]:
     """Arrows of A on its way to the reaction front."""
-    tip = core + 0.07
+    tip = core + 0.08
     if is_slab:
         return [ui.Arrow(-_GAS_EDGE, y, -tip, y, color=GAS) for y in (-0.7, 0, 0.7)]
-    x, y = _polar(1, np.array([135.0, 180.0, 225.0]))
+    x, y = _polar(1, np.array([100.0, 135.0, 170.0]))
     return [
         ui.Arrow(_GAS_EDGE * a, _GAS_EDGE * b, tip * a, tip * b, color=GAS)
         for a, b in zip(x, y, strict=True)
     ]
+
+
+def _dimensions(core: float) -> list[Mark]:
+    """Mark r_c and R below the particle, as on a workshop drawing."""
+    marks: list[Mark] = []
+    guides = [(0.0, 0.0), (0.0, -1.92)]
+    for name, radius, level in (("r_{c}", core, -1.64), ("R", 1.0, -1.86)):
+        guides += [(np.nan, np.nan), (-radius, 0.0), (-radius, level - 0.06)]
+        marks.append(ui.Text(0, level, name, "left", (6, 0)))
+        if radius > 0.08:
+            marks.append(ui.Arrow(0, level, 0.01 - radius, level, 1.1, color="ink"))
+    x, y = np.array(guides).T
+    return [ui.Line(x, y, "dotted", 1.3, color="grey"), *marks]
 
 
 def _labels(core: float, is_slab: bool) -> list[Mark]:

@@ -103,6 +103,7 @@ def _batch_curves(particles: solids.ParticleTable, end: float) -> list[Mark]:
         t = np.append(tau * np.linspace(0, 1, 50) ** 2, 1e3 * end)
         marks += [
             ui.Line(t, particle.conversion(t), width=1.8, color="ink", opacity=0.75),
+            ui.Points(tau, 1, hollow=True, label="complete, at τ", color="ink"),
             ui.Text(tau, 1, f"{size:g} mm", offset=(0, 13)),
         ]
     return marks

@@ -24,6 +24,10 @@ NAMES = IDEAL | {
     "bypass": "Fluidised bed with bypass and dead space",
 }
 
+# Residence times over the largest τ. In plug flow the curve plunges just before 1.
+_STAYS = np.geomspace(0.02, 50, 64)
+_PLUG_STAYS = np.union1d(_STAYS, 1 - np.linspace(0, 0.98, 80) ** 2)
+
 PATTERN = ui.Choice("Flow of the solid", NAMES)
 PARAMETERS = {
     "peclet": ui.Slider(
@@ -66,13 +70,14 @@ def line(pattern: str, x: FloatArray, y: FloatArray) -> ui.Line:
 def sweep(
     particle: Solid, feed: solids.SizeDistribution, flow: rtd.FlowModel
 ) -> tuple[FloatArray, FloatArray]:
-    """Return residence times, from far below the largest τ to far above it, and X̄ at each."""
+    """Return residence times, from far below the largest τ to far above it, and 1 − X̄ at each."""
     times = particle.step_times(feed.sizes)
-    residence = times.sum(axis=0).max() * np.geomspace(0.01, 50, 64)
+    is_plug = isinstance(flow, rtd.PlugFlow)
+    residence = times.sum(axis=0).max() * (_PLUG_STAYS if is_plug else _STAYS)
     # A longer stay is the same as a faster solid, so one integration serves every bed.
     faster = times[:, None, :] * space_time(flow) / residence[:, None]
     left = unconverted(particle.shape, faster.reshape(3, -1), flow).reshape(residence.size, -1)
-    return residence, 1 - left @ feed.fractions
+    return residence, np.maximum(left @ feed.fractions, 1e-9)  # A log axis cannot show 0.
 
 
 def sweep_panel(
@@ -81,12 +86,12 @@ def sweep_panel(
     flows: dict[str, rtd.FlowModel],
     marks: list[ui.Points | ui.VLine | ui.HLine],
 ) -> ui.Panel:
-    """Plot the mean conversion against the residence time for each flow, under further marks."""
+    """Plot 1 − X̄ against the residence time for each flow, under further marks."""
     curves = {name: sweep(particle, feed, flow) for name, flow in flows.items()}
     first, last = next(iter(curves.values()))[0][[0, -1]]
     return ui.Panel(
         [*(line(name, *curve) for name, curve in curves.items()), *marks],
         ui.Axis("Residence time, W/F", "min", first, last, log=True),
-        ui.Axis("Mean conversion", low=0, high=1.02),
+        ui.Axis("Fraction left unconverted", low=1e-3, high=1, log=True),
         "What a larger bed buys",
     )

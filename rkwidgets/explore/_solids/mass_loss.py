@@ -16,7 +16,7 @@ from rkwidgets.ui.marks import Color, Mark
 _DATA = ui.DataPanel(
     "Mass or conversion against time",
     sets={
-        "solids_roasting_tga.csv": "Roasting a zinc sulfide pellet: mass (simulated)",
+        "solids_roasting_tga.csv": "Roasting zinc sulfide pellets: mass (simulated)",
         "solids_ash_conversion.csv": "A pellet: conversion (simulated)",
         "solids_powder_conversion.csv": "A powder of spread 2.5: conversion (simulated)",
     },
@@ -54,11 +54,13 @@ def controlling_step(
     is_mass = reading == "mass" or (
         reading == "auto" and not _CONVERSION_HEADING.search(data.y_name)
     )
-    is_percent = not is_mass and data.y.max() > 2
+    is_percent = not is_mass and float(data.y.max()) > 2
     y = data.y / 100 if is_percent else data.y
     feed = solids.SizeDistribution.log_normal(1, spread)
     time_axis = ui.Axis(ui.literal(data.x_label))
-    y_axis = ui.Axis(ui.literal(data.y_label) if is_mass else "Conversion, X_{B}")
+    y_axis = ui.Axis(ui.literal(data.y_label))
+    if not is_mass:
+        y_axis = ui.Axis("Conversion, X_{B}", high=max(1.05, float(y.max())))
     readings = ui.Points(data.x, y, 7 if y.size < 80 else 4, label="readings", color="grey")
 
     temperature = temperature_record(data)
@@ -120,7 +122,7 @@ def _curves(
 
 def _results(fit: solids.ControlFit, unit: str) -> list[ui.Result]:
     best = fit.ranking.best
-    names = " or ".join(model.name for model in (best, *fit.ranking.rivals))
+    names = ", or ".join(model.name for model in (best, *fit.ranking.rivals))
     results = [ui.Result("Controlling step", names)]
     results += [
         ui.Result(f"τ_{{{step}}}", best.values[step], unit, error=best.stderr[step])

@@ -75,7 +75,7 @@ def typed_solid(rows: Rows, control: str) -> tuple[solids.ParticleTable, solids.
 
 
 def percent(share: float) -> str:
-    return f"{100 * share:.0f} %"
+    return f"{100 * share:.1f} %"
 
 
 def alone(step: str, shape: str) -> solids.Particle:
