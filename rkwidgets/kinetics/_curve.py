@@ -9,7 +9,7 @@ import numpy as np
 
 from rkwidgets._checks import FloatArray
 from rkwidgets.fitting import Fit, FitError, least_squares
-from rkwidgets.kinetics._doubts import judge, require_change
+from rkwidgets.kinetics._doubts import judge, require_change, require_start
 from rkwidgets.kinetics._progress import HIGHEST_ORDER, LOWEST_ORDER, power_depth, power_slopes
 
 Shape = Callable[[FloatArray, float], FloatArray]
@@ -42,6 +42,8 @@ def fit_curve(
             f"readings at {len(free)} or more different times"
             f"{'' if start is None else ' after zero'}; got {t.size} at {distinct}."
         )
+    if start is not None:
+        require_start(t, y, start)
     # A free or known end level takes up any offset, which would otherwise swamp a small change.
     offset = float(y.mean()) if end is None else end
     above = y - offset

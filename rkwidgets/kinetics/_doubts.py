@@ -37,6 +37,18 @@ def readings(t: ArrayLike, y: ArrayLike, name: str) -> tuple[FloatArray, FloatAr
     return times, values
 
 
+def require_start(t: FloatArray, y: FloatArray, start: float) -> None:
+    """Refuse a given initial value that the first reading plainly contradicts."""
+    first, last = float(y[t.argmin()]), float(y[t.argmax()])
+    # A late first reading may have moved on from the start, but not back from it.
+    gap = abs(first - start) if t.min() == 0 else (first - start) * math.copysign(1, first - last)
+    if gap > 0.25 * np.ptp(y) and gap > 10 * _scatter(t, y):
+        raise FitError(
+            f"The initial value is given as {start:g}, but the readings begin at {first:g}. "
+            "Correct it, in the unit of the readings, or leave it to be fitted."
+        )
+
+
 def require_change(
     t: FloatArray, y: FloatArray, misfit: FloatArray, start: float | None, end: float | None
 ) -> None:

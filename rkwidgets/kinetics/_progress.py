@@ -20,6 +20,7 @@ Factors = Sequence[tuple[float, float]]
 LOWEST_ORDER, HIGHEST_ORDER = -2.0, 8.0
 
 _LAST_S = 40.0  # e⁻⁴⁰ is below the rounding error of a conversion.
+_MANY = 4000  # For more times, cubics on fine panels are far quicker, and good to 1e-9.
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 
 
@@ -47,12 +48,19 @@ def depth(theta: FloatArray, factors: Factors) -> FloatArray:
     order = _single_order(factors)
     if order is not None:
         return power_depth(theta, order)
-    edges, totals = _table(_LAST_S, factors)
+    many = np.size(theta) > _MANY
+    edges, totals = _table(_LAST_S, factors, splits=48 if many else 1)
     over = theta >= totals[-1]
     target = np.where(over, 0.0, theta)
     panel = np.searchsorted(totals, target, side="right") - 1
     left, right, rest = edges[panel], edges[panel + 1], target - totals[panel]
-    s = left + (right - left) * rest / (totals[panel + 1] - totals[panel])
+    span = totals[panel + 1] - totals[panel]
+    if many:
+        z, slowness = rest / span, _slowness(edges, factors)
+        lead, trail = (span / slowness[end] - (right - left) for end in (panel, panel + 1))
+        s = left + z * (right - left + (1 - z) * ((1 - z) * lead - z * trail))
+        return np.where(over, np.inf, np.clip(s, left, right))
+    s = left + (right - left) * rest / span
     for _ in range(20):  # Newton's method; three or four steps are usual.
         moved = np.clip(s - (_gauss(left, s, factors) - rest) / _slowness(s, factors), left, right)
         settled = (np.abs(moved - s) <= 1e-8 * moved).all()
@@ -95,7 +103,9 @@ def _gauss(left: FloatArray, right: FloatArray, factors: Factors) -> FloatArray:
     return half * (_slowness(nodes, factors) @ _WEIGHTS)
 
 
-def _table(last: float, factors: Factors) -> tuple[FloatArray, FloatArray]:
+def _table(last: float, factors: Factors, splits: int = 1) -> tuple[FloatArray, FloatArray]:
     """Return panel edges in s and θ at each. Panels start narrow, for a strongly swelling gas."""
     edges = np.concatenate([[0.0], 2.0 ** np.arange(-12, -1), np.arange(0.5, last + 0.25, 0.25)])
+    if splits > 1:
+        edges = np.interp(np.arange(0, edges.size - 1, 1 / splits), np.arange(edges.size), edges)
     return edges, np.concatenate([[0.0], np.cumsum(_gauss(edges[:-1], edges[1:], factors))])

@@ -55,7 +55,8 @@ def differential(t: ArrayLike, c: ArrayLike, *, window: int = 3) -> LogLine:
     if not usable.all():
         warn(
             f"{(~usable).sum()} of {usable.size} points are left out: their rate or concentration "
-            "is not positive, so it has no logarithm. That biases the order."
+            "is not positive, so it has no logarithm. That biases the order. "
+            "Smooth more, or leave out the end of the run."
         )
     times, level, rate = (frozen(column[usable]) for column in (times, level, rate))
     slope, intercept, fitted = _log_line(level, rate)
@@ -88,7 +89,7 @@ def fractional_life(
     top, lowest = level[0], level[-1] / fraction
     if lowest > 0.98 * top:
         raise FitError(
-            f"The readings fall only to {level[-1] / top:.0%} of the first: too little to compare "
+            f"The readings fall by only {100 * (1 - level[-1] / top):.2g} %: too little to compare "
             f"lives at fraction = {fraction:g}. Raise fraction, or follow the reaction further."
         )
     if starts is None:

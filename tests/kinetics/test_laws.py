@@ -129,6 +129,21 @@ def test_a_gas_that_changes_volume(orders, c0, expansion):
     assert law.straight_line(c0).transform(law.concentration(T, K, c0)) == pytest.approx(K * T)
 
 
+@pytest.mark.parametrize(
+    ("law", "c0"),
+    [
+        (RateLaw([0], expansion=2), [1]),
+        (RateLaw([8], expansion=-0.9), [1]),
+        (RateLaw([-2], expansion=30), [1]),
+        (RateLaw([0.6, 0.4]), [1, 0.5]),
+        (RateLaw([1, 2], [1, 2]), [1, 2 + 1e-9]),
+    ],
+)
+def test_a_long_record_agrees_with_a_short_one(law, c0):
+    t = np.append(0, np.geomspace(1e-8, 1e6, 10_000))
+    assert law.conversion(t, K, c0)[::7] == pytest.approx(law.conversion(t[::7], K, c0), abs=1e-9)
+
+
 def test_pseudo_first_order_is_the_limit_of_a_large_excess():
     law, feed = RateLaw([1, 2], [1, 2]), [1e-7, 2]
     assert law.in_excess().conversion(T, K, feed) == pytest.approx(1 - np.exp(-4 * K * T))

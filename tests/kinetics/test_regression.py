@@ -141,6 +141,11 @@ def test_a_low_conversion_warns_that_the_order_is_unknown():
         (lambda: kinetics.fit(T, T * np.exp(-T / 2)), "rise to 0.7358 at t = 2 and then fall"),
         (lambda: kinetics.fit(T, np.where(T == 4, 9, 1 / (1 + T))), "rise to 9 at t = 4"),
         (lambda: kinetics.fit_signal(T, (T - 5) ** 2), "fall to 0 at t = 5 and then rise"),
+        (
+            lambda: kinetics.fit(T, np.exp(-T), c0=1000),
+            "given as 1000, but the readings begin at 1",
+        ),
+        (lambda: kinetics.fit(T + 1, np.exp(-T), c0=0.1), "given as 0.1, but the readings begin"),
         (lambda: kinetics.fit([], []), "Too few points"),
         (lambda: kinetics.fit(T, 0 * T + 2), "constant at 2"),
         (lambda: kinetics.fit(T, 2 + NOISE), "no reaction"),

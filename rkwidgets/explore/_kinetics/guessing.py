@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from dataclasses import replace
 
 import numpy as np
 
@@ -34,6 +35,9 @@ def guess_a_law(order: float = 1, k: float = 0.08, run: str = "A") -> ui.View:
         note = "The points lie straight: this order will do. Now slide k to lay the line on them."
     else:
         note = "The line runs through the points. This law fits within the scatter."
+    line = law.straight_line(_C0)
+    # The axis follows the points alone, so that they stay still while k slides.
+    test, top = parts.line_panel(line, _SAMPLED, c, k, MINUTES), 1.25 * line.transform(c).max()
     curve = ui.Line(_TIMES, law.concentration(_TIMES, k, _C0), color=0, label="your law")
     return ui.View(
         [
@@ -43,7 +47,7 @@ def guess_a_law(order: float = 1, k: float = 0.08, run: str = "A") -> ui.View:
                 ui.Axis("C_{A}", "mol/L", low=0, high=2.1),
                 "What was measured",
             ),
-            parts.line_panel(law.straight_line(_C0), _SAMPLED, c, k, MINUTES),
+            replace(test, y=replace(test.y, low=0, high=top)),
         ],
         [
             ui.Result("k", k, typeset(kinetics.k_unit(order, "mol/L", "min"))),
@@ -104,7 +108,7 @@ def rival_laws(conversion: float = 0.4, noise: float = 1.0, repeat: int = 1) -> 
         [
             ui.Result("Highest R²", straightest),
             ui.Result("Lowest AICc", test.best.name),
-            ui.Result("Lowest R² of the three", min(r_squared.values())),
+            ui.Result("R² of the true law", r_squared["second order"]),
             ui.Result("Not ruled out", ", ".join(fit.name for fit in test.rivals) or "no other"),
         ],
         [table],

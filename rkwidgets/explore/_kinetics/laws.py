@@ -67,7 +67,7 @@ def integrated_laws(
     ]
     notes = [typeset(f"{law.equation} integrates to {line.equation}.")]
     if "∫" in line.equation:
-        notes.append("This integral has no elementary form, so it is taken numerically.")
+        notes.append("This integral has no simple form, so it is taken numerically.")
     if not left.all():
         notes.append("The points stop where the limiting reactant is used up.")
     return ui.View(

@@ -71,6 +71,7 @@ def integral_method(
             ui.Result("Law", typeset(fit.name)),
             ui.Result("k", fit.k, typeset(fit.k_unit(*unit)), error=fit.stderr["k"]),
             ui.Result("Rank", f"{place + 1} of {len(names)}"),
+            ui.Result("Laws not ruled out", 1 + len(test.rivals)),
         ],
         [readings.ranking_table(test.fits, test.delta, unit, place)],
         notes,

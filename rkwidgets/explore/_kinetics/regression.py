@@ -90,12 +90,16 @@ def rate_law(
     k_name = "k" if fit.c0 is not None or fit.order == 1 else "k C_{A0}^{n−1}"
     if k_name != "k":
         notes.append("These readings give only k C_{A0}^{n−1}. Give the feed of A to get k.")
+    if method is kinetics.fit and _levels_off(data):
+        warn("The readings level off away from zero. Treat them as a signal.")
+    if method is kinetics.fit_signal and _CONCENTRATION_UNIT.search(data.y_unit):
+        notes.append("If the final level is an equilibrium, this k is forward plus reverse.")
     tables = [_interval_table(fit, k_name, typeset(fit.k_unit(*unit)), ui.literal(data.y_unit))]
     if rivals := _fixed_orders(data, method, tuple(known.items())):
         ranking = fitting.rank(rivals.values())
         ranked = [rivals[fit.name] for fit in ranking.fits]
         tables.append(readings.ranking_table(ranked, ranking.delta, unit, k_name=k_name))
-        notes.append(f"Of the usual orders: {ranking.verdict[0].lower()}{ranking.verdict[1:]}")
+        notes.append(f"Among the usual orders, {ranking.verdict[0].lower()}{ranking.verdict[1:]}")
 
     arguments = "".join(f", {name}={value!r}" for name, value in fixed.items())
     return ui.View(
@@ -117,7 +121,23 @@ def _judge_measured(data: Series, end: float | None) -> str:
     falls = (data.x - data.x.mean()) @ (data.y - data.y.mean()) <= 0
     unit_fits = not data.y_unit or _CONCENTRATION_UNIT.search(data.y_unit)
     plain = falls and unit_fits and not end and not _SIGNAL_NAME.search(data.y_name)
-    return "concentration" if plain else "signal"
+    return "concentration" if plain and not _levels_off(data) else "signal"
+
+
+@ui.remember
+def _levels_off(data: Series) -> bool:
+    """Tell whether a final level well away from zero fits much better than a fall to zero."""
+
+    def attempt(method: Method, order: float | None = None) -> KineticFit | None:
+        with warnings.catch_warnings(action="ignore"), contextlib.suppress(ValueError):
+            return method(data.x, data.y, order=order)
+        return None
+
+    free = attempt(kinetics.fit_signal) or attempt(kinetics.fit_signal, 1)
+    if free is None or abs(free.end) < max(0.1 * np.ptp(data.y), 3 * free.stderr["end"]):
+        return False
+    to_zero = attempt(kinetics.fit)
+    return to_zero is None or free.aicc < to_zero.aicc - 10
 
 
 def _method(
@@ -180,7 +200,7 @@ def _results(data: Series, fit: KineticFit, k_name: str, unit: tuple[str, str]) 
         ui.Result(k_name, fit.k, typeset(fit.k_unit(*unit)), error=errors["k"]),
     ]
     if np.isfinite(fit.start):
-        reached = (fit.fitted[-1] - fit.start) / (fit.end - fit.start)
+        reached = min((data.y[-1] - fit.start) / (fit.end - fit.start), 1.0)
         results += [
             ui.Result("Start", fit.start, amount, 4, errors.get("start", errors.get("c0"))),
             *([ui.Result("End", fit.end, amount, 4, errors.get("end"))] if fit.end else []),
@@ -192,6 +212,8 @@ def _results(data: Series, fit: KineticFit, k_name: str, unit: tuple[str, str]) 
 def _interval_table(fit: KineticFit, k_name: str, k_unit: str, amount: str) -> ui.Table:
     names = {"k": k_name, "order": "n", "c0": "start"}
     intervals = fit.intervals
+    # A level on a large offset needs more digits before its interval shows.
+    sharpest = max(abs(fit.values[name]) / (error or np.inf) for name, error in fit.stderr.items())
     return ui.Table(
         {
             "Parameter": [names.get(name, name) for name in intervals],
@@ -202,4 +224,5 @@ def _interval_table(fit: KineticFit, k_name: str, k_unit: str, amount: str) -> u
             "Unit": [{"k": k_unit, "order": ""}.get(name, amount) for name in intervals],
         },
         "Fitted parameters",
+        digits=int(np.log10(np.clip(sharpest, 1e3, 1e8))) + 1,
     )

@@ -27,7 +27,13 @@ _NOISES = np.array([0, 0.5, 1, 2, 3, 4, 5])
 _REPEATS = 40
 
 WINDOW = ui.Slider(
-    "Smoothing", 3, 51, 2, whole=True, unit="points", help="Readings in each parabola; 3 is none"
+    "Smoothing",
+    3,
+    301,
+    log=True,
+    whole=True,
+    unit="points",
+    help="Readings in each parabola; 3 is none",
 )
 
 
@@ -45,10 +51,10 @@ def differential_method(data: Series, window: int = 3) -> ui.View:
     half = 0.08 / np.hypot(1 / np.ptp(data.x), rate / np.ptp(data.y)) * [-1, 1, np.nan]
     tangents = ui.Line(t + half, c - rate * half, color=1, label="tangents")
     amount, clock = readings.units(data)
-    rates = ui.Axis("−dC/dt", typeset(kinetics.k_unit(0, amount, clock)), log=True)
+    rates = ui.Axis("−dC/dt", f"{amount} per {clock}", log=True)
     return ui.View(
         [_run_panel(data, tangents), _log_panel(found, amount, rates, 1, f"n = {found.order:.2f}")],
-        _results(found, amount, clock),
+        _results(found, amount, clock, window),
         notes=notes,
         code=readings.script(data, f"print(kinetics.differential(data.x, data.y, {window=}))"),
     )
@@ -68,13 +74,16 @@ def fractional_life_method(data: Series, fraction: float = 0.8, window: int = 3)
         return readings.no_result(data, problem)
     t, c, life = found.t[:, None], found.c[:, None], found.y[:, None]
     x, y = t + life * [0, 1, 1, np.nan], c * [1, 1, fraction, np.nan]
+    curve = ui.Line(
+        np.sort(x[:, [0, 2]], None), -np.sort(-y[:, [0, 2]], None), width=1, color="grey"
+    )
     steps = ui.Line(x, y, width=1.6, color=2, label="t_{F} across, then down to F × C")
     amount, clock = readings.units(data)
     lives, slope = ui.Axis("t_{F}", clock, log=True), f"1 − n = {1 - found.order:z.2f}"
     call = f"kinetics.fractional_life(data.x, data.y, {fraction=}, {window=})"
     return ui.View(
-        [_run_panel(data, steps), _log_panel(found, amount, lives, 2, slope)],
-        _results(found, amount, clock),
+        [_run_panel(data, curve, steps), _log_panel(found, amount, lives, 2, slope)],
+        _results(found, amount, clock, window),
         notes=notes,
         code=readings.script(data, f"print({call})"),
     )
@@ -117,7 +126,7 @@ def noisy_readings(noise: float = 2.0, window: int = 3, repeat: int = 1) -> ui.V
             ui.Panel(
                 spread,
                 ui.Axis("Noise", "% of C_{A0}", 0, 5),
-                ui.Axis("Order found", low=0, high=2.5),
+                ui.Axis("Order found", low=0, high=2),
                 f"This run (dots), and the middle 80 % of {_REPEATS} runs (bands)",
                 180,
                 wide=True,
@@ -155,11 +164,11 @@ def _fitting_window(data: Series, window: int) -> tuple[int, list[str]]:
     """Return the nearest odd window that the readings can fill."""
     times = 1 + int(np.count_nonzero(np.diff(data.x)))
     used = max((min(window, times) - 1) | 1, 3)
-    return used, [] if used == window else [f"The smoothing uses {used} points."]
+    return used, [f"Only {used} points can be smoothed over."] if window > used + 1 else []
 
 
-def _run_panel(data: Series, construction: ui.Line) -> ui.Panel:
-    marks = [dots(data.x, data.y, "readings"), construction]
+def _run_panel(data: Series, *construction: ui.Line) -> ui.Panel:
+    marks = [dots(data.x, data.y, "readings"), *construction]
     return ui.Panel(marks, readings.time_axis(data), readings.reading_axis(data), "The readings")
 
 
@@ -178,9 +187,10 @@ def _log_panel(
     return ui.Panel(marks, ui.Axis("C", amount, log=True), y, "The log–log plot")
 
 
-def _results(found: kinetics.LogLine, amount: str, clock: str) -> list[ui.Result]:
+def _results(found: kinetics.LogLine, amount: str, clock: str, window: int) -> list[ui.Result]:
     return [
         ui.Result("Order, n", found.order),
         ui.Result("k", found.k, typeset(kinetics.k_unit(found.order, amount, clock))),
         ui.Result("Points on the line", found.c.size),
+        ui.Result("Smoothing", "none" if window == 3 else f"{window} points"),
     ]

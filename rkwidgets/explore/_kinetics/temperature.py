@@ -15,8 +15,8 @@ from rkwidgets.ui.marks import Mark
 
 _ZERO = {"°C": 273.15, "K": 0.0}
 _TIMES = np.linspace(0, 20, 81)
-# Simulated: E = 55 kJ/mol and k = 0.1 at 25 °C, with 3 % noise.
-_RATE_CONSTANTS = ((15, 0.0463), (25, 0.101), (35, 0.204), (45, 0.393), (55, 0.75))
+# Simulated: E = 55 kJ/mol and k = 0.1 at 25 °C, with 8 % noise.
+_RATE_CONSTANTS = ((15, 0.0476), (25, 0.107), (35, 0.211), (45, 0.361), (55, 0.815))
 
 
 @ui.explorer(
