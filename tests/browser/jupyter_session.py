@@ -70,6 +70,9 @@ def server(command, port, env=None, cwd=None):
             try:
                 _wait_until_listening(process, port, home / "log")
                 yield process
+            except Exception:
+                print((home / "log").read_text()[-6000:], file=sys.stderr)
+                raise
             finally:
                 _stop(process)
 

@@ -1,0 +1,28 @@
+"""A hub for a small, trusting class: one password, and a folder of lessons for each student.
+
+CLASS_USERS="s01 s02" CLASS_PASSWORD=... jupyterhub -f deploy/jupyterhub_config.py
+
+Every server runs as the account that starts the hub, so students can reach each other's folders.
+For separate accounts, or a hub on a network, see docs/teaching.md.
+"""
+
+import os
+from pathlib import Path
+
+from rkwidgets.cli import main as rkwidgets
+
+c = get_config()  # noqa: F821
+
+c.JupyterHub.bind_url = "http://127.0.0.1:8000"
+c.JupyterHub.authenticator_class = "shared-password"
+c.SharedPasswordAuthenticator.user_password = os.environ["CLASS_PASSWORD"]
+c.Authenticator.allowed_users = set(os.environ["CLASS_USERS"].split())
+
+c.JupyterHub.spawner_class = "simple"
+c.SimpleLocalProcessSpawner.home_dir_template = str(Path.cwd() / "students" / "{username}")
+c.Spawner.pre_spawn_hook = lambda spawner: rkwidgets(["copy", spawner.home_dir])
+c.Spawner.default_url = "/lab/tree/00_start_here.ipynb"
+
+# Let uploads of 50 MB through, and tell the widgets so.
+c.Spawner.args = ["--ServerApp.tornado_settings={'websocket_max_message_size': 104857600}"]
+c.Spawner.environment = {"RKWIDGETS_UPLOAD_MB": "50"}
