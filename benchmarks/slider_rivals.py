@@ -1,0 +1,72 @@
+"""The kernel's side of sliders.py: an explorer, its twin made with `interact`, and an echo."""
+
+import time
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+import ipywidgets as widgets
+import matplotlib.pyplot as plt
+from IPython.display import display
+
+from rkwidgets import explore, ui
+from rkwidgets.ui.axes import frame
+from rkwidgets.ui.still import draw_panel
+
+
+def sliders_in(widget: Any) -> Iterator[Any]:
+    if isinstance(widget, widgets.FloatSlider | widgets.FloatLogSlider):
+        yield widget
+    for child in getattr(widget, "children", ()):
+        yield from sliders_in(child)
+
+
+def slowest_slider(name: str) -> str:
+    """Return the slider whose moves take longest, of those that change the picture."""
+    seconds = {}
+    for key, control in getattr(explore, name)().controls.items():
+        if isinstance(control, ui.Slider):
+            explorer = getattr(explore, name)().only(key)
+            slider, before, times = next(sliders_in(explorer)), explorer._output.value, []
+            low, high = (10**end if control.log else end for end in (slider.min, slider.max))
+            for share in (0.31, 0.43, 0.57, 0.69, 0.83):
+                start = time.perf_counter()
+                slider.value = (
+                    low * (high / low) ** share if control.log else low + share * (high - low)
+                )
+                times.append(time.perf_counter() - start)
+            seconds[key] = sorted(times)[2] * (explorer._output.value != before)
+            explorer.close()
+    return max(seconds, key=seconds.__getitem__)
+
+
+def with_interact(explorer: ui.Explorer, key: str) -> Any:
+    control, model = explorer.controls[key], next(sliders_in(explorer))
+    values = dict(explorer.values)
+
+    def draw(value: float) -> None:
+        checked = min(round(value) if control.whole else max(value, control.low), control.high)
+        with warnings.catch_warnings(action="ignore"):
+            view = explorer.function(**values | {key: checked})
+        rows = max((len(view.panels) + 1) // 2, 1)
+        figure = plt.figure(figsize=(9.6, 3.4 * rows))
+        for index, panel in enumerate(view.panels, start=1):
+            draw_panel(figure.add_subplot(rows, min(len(view.panels), 2), index), frame(panel))
+        figure.suptitle(", ".join(result.text for result in view.results) + f" at {value:g}")
+        plt.show()
+
+    slider = type(model)(model.value, min=model.min, max=model.max, step=model.step)
+    return widgets.interactive(draw, value=slider)
+
+
+def echo() -> Any:
+    slider, text = widgets.FloatSlider(0, max=100, step=1), widgets.HTML("0").add_class("echo")
+    slider.observe(lambda change: text.set_trait("value", str(change.new)), "value")
+    return widgets.VBox([slider, text])
+
+
+def show(name: str) -> None:
+    key = slowest_slider(name)
+    explorer = getattr(explore, name)().only(key)
+    display(echo().add_class("floor_ms"), explorer.add_class("ms"))
+    display(with_interact(explorer, key).add_class("baseline_ms"))
