@@ -1,0 +1,44 @@
+"""A long class leaves nothing behind."""
+
+import gc
+import sys
+
+import numpy as np
+import pytest
+from ipywidgets.widgets import widget as registry
+
+from rkwidgets import explore, ui
+
+
+def census():
+    gc.collect()
+    return np.array([sys.getallocatedblocks(), len(registry._instances)])
+
+
+def test_a_thousand_moves_leak_neither_memory_nor_widgets():
+    explorer = explore.dispersion()
+    values = np.random.default_rng(0).permutation(np.geomspace(0.1, 1000, 1300))
+    for move, peclet in enumerate(values):
+        if move == 300:  # the bounded caches are full by now
+            before = census()
+        explorer.set(peclet=peclet)
+        if move % 50 == 0:
+            explorer.keep()
+    blocks, widgets = census() - before
+    assert explorer.error is None
+    assert widgets == 0
+    assert blocks < 1000, "a leak of one object a move would show here"
+
+
+@pytest.mark.parametrize("name", explore.__all__)
+def test_closing_an_explorer_frees_its_widgets(name):
+    before = set(registry._instances)
+    explorer = getattr(explore, name)()
+    count = len(registry._instances)
+    for key, control in explorer.controls.items():
+        if isinstance(control, ui.Slider):
+            explorer.set(**{key: control.high})
+    explorer.reset()
+    assert len(registry._instances) <= count
+    explorer.close()
+    assert set(registry._instances) <= before

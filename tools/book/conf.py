@@ -1,0 +1,47 @@
+"""Sphinx settings for the book. tools/build_book.py lays the pages out and runs Sphinx."""
+
+import re
+from typing import Any
+
+project = html_title = "rkwidgets"
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx-mathjax-offline"]
+html_theme = "furo"
+html_show_copyright = html_copy_source = False
+html_static_path, html_css_files = ["static"], ["book.css"]
+
+nb_execution_mode = "off"  # the stored outputs are the ones that nbval has checked
+myst_enable_extensions = ["dollarmath"]
+myst_dmath_double_inline = True
+myst_heading_anchors = 3
+
+default_role = "code"
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"
+add_module_names = False
+
+
+def as_restructured_text(paragraph: str) -> str:
+    """Docstrings are plain text, written for `help()`. Keep their layout and their symbols."""
+    if paragraph.lstrip().startswith(">>>"):
+        return paragraph
+    if paragraph.startswith(" "):
+        return f".. code-block:: text\n\n{paragraph}"
+    # Every second piece is code, which needs no escapes.
+    pieces = re.split(r"(`[^`]+`)", paragraph)
+    pieces[::2] = [re.sub(r"([*|_\\])", r"\\\1", piece) for piece in pieces[::2]]
+    pieces[1::2] = [rf"\ {piece}\ " for piece in pieces[1::2]]
+    text = "".join(pieces)
+    term = r"^[\w\\, ]{1,40}: "
+    if re.search(r"\n ", text) or len(re.findall(term, text, flags=re.MULTILINE)) > 1:
+        return re.sub(r"(?m)^(?=\S)", "| ", text)
+    return text
+
+
+def rewrite_docstring(*event: Any) -> None:
+    lines = event[-1]
+    paragraphs = "\n".join(lines).strip("\n").split("\n\n")
+    lines[:] = ["", *"\n\n".join(map(as_restructured_text, paragraphs)).split("\n"), ""]
+
+
+def setup(app: Any) -> None:
+    app.connect("autodoc-process-docstring", rewrite_docstring)

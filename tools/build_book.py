@@ -1,0 +1,61 @@
+"""Build the lessons, the manual and the API reference into a static site, with no network.
+
+The one argument is the folder to write to; by default, build/book.
+"""
+
+import shutil
+import sys
+import tempfile
+from importlib import import_module
+from pathlib import Path
+
+from sphinx.cmd.build import main as sphinx_build
+
+ROOT = Path(__file__).resolve().parents[1]
+MODULES = ("kinetics", "rtd", "solids", "distillation", "tables", "explore", "exercises", "ui")
+
+
+def contents(caption: str, pattern: str) -> str:
+    return f"\n```{{toctree}}\n:hidden:\n:glob:\n:caption: {caption}\n\n{pattern}\n```\n"
+
+
+def reference_page(name: str) -> str:
+    module = import_module(name)
+    lines = [name, "=" * len(name), "", f".. automodule:: {name}", ""]
+    for member in module.__all__:
+        value = getattr(module, member)
+        if isinstance(value, type):
+            inherited = "   :inherited-members: VBox, tuple, BaseException"
+            lines += [f".. autoclass:: {name}.{member}", "   :members:", inherited, ""]
+        elif callable(value):
+            lines += [f".. autofunction:: {name}.{member}", ""]
+    return "\n".join(lines)
+
+
+def lay_out(source: Path) -> None:
+    """Copy the pages to where their relative links still hold, under one front page."""
+    for folder in ("notebooks", "docs", "data", "deploy"):
+        shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns(".*", "_*"))
+    shutil.copy(ROOT / "LICENSE", source)
+    parts = {"Lessons": "notebooks/*", "Manual": "docs/*\ndata/README", "Reference": "api/*"}
+    front = (ROOT / "README.md").read_text(encoding="utf-8")
+    front += "".join(contents(*part) for part in parts.items())
+    (source / "index.md").write_text(front, encoding="utf-8")
+    (source / "api").mkdir()
+    for name in ("rkwidgets", *(f"rkwidgets.{module}" for module in MODULES)):
+        (source / "api" / f"{name}.rst").write_text(reference_page(name), encoding="utf-8")
+
+
+def build(site: Path) -> int:
+    with tempfile.TemporaryDirectory() as scratch:
+        source = Path(scratch) / "source"
+        lay_out(source)
+        options = ["--quiet", "--fail-on-warning", "--conf-dir", str(ROOT / "tools" / "book")]
+        options += ["--doctree-dir", str(Path(scratch) / "doctrees")]
+        status = sphinx_build([*options, str(source), str(site)])
+    print(f"The book is in {site / 'index.html'}" if status == 0 else "The book has faults.")
+    return status
+
+
+if __name__ == "__main__":
+    sys.exit(build(Path(sys.argv[1]).resolve() if sys.argv[1:] else ROOT / "build" / "book"))
