@@ -27,6 +27,8 @@ _NUMBER = re.compile(_DIGITS, re.ASCII)
 _QUANTITY = re.compile(rf"{_DIGITS} ?(\D.*)", re.ASCII)
 _LOOKALIKES = {"−": "-", "–": "-", "‐": "-", "‑": "-", "\xa0": " ", "\u202f": " ", "\u2009": " "}
 _FULL_WIDTH = re.compile("[\uff01-\uff5e]")  # ASCII as East Asian keyboards type it
+# How Unicode's spaces and the full-width letters begin in UTF-8.
+_UNTIDY = (b"\xc2\xa0", b"\xe2\x80", b"\xe3\x80\x80", b"\xef\xbc", b"\xef\xbd")
 _TO_SHAPE = bytes.maketrans(b"123456789", b"0" * 9)
 _DIGIT, _MARK, _SIGN, _EXPONENT, _OTHER = 1, 2, 4, 8, 16
 _FAMILIES = {b"0123456789": _DIGIT, b".,": _MARK, b"+-": _SIGN, b"eE": _EXPONENT, b"\n": 0}
@@ -66,8 +68,8 @@ def ascii_signs(text: str) -> str:
 class Strip:
     """Strings without line feeds, packed end to end."""
 
-    def __init__(self, joined: str) -> None:
-        self.data = joined.encode(errors="replace") + b"\n"
+    def __init__(self, joined: str | bytes) -> None:
+        self.data = (joined.encode(errors="replace") if isinstance(joined, str) else joined) + b"\n"
         self.bytes = np.frombuffer(self.data, np.uint8)
         ends = np.flatnonzero(self.bytes == ord("\n"))
         self.edges = np.concatenate([[0], ends + 1], dtype=np.int32)
@@ -78,10 +80,22 @@ class Strip:
     def __getitem__(self, index: int | np.integer) -> str:
         return self.data[self.edges[index] : self.edges[index + 1] - 1].decode()
 
+    def to_list(self) -> list[str]:
+        return self.data[:-1].decode().split("\n")
+
+    def replaced(self, changes: dict[int, str]) -> "Strip":
+        pieces, done = [], 0
+        for index, text in sorted(changes.items()):
+            pieces += [self.data[done : self.edges[index]], text.encode()]
+            done = self.edges[index + 1] - 1
+        return Strip(b"".join([*pieces, self.data[done:-1]]))
+
     def take(self, rows: IntArray) -> str:
         """Return the strings at rising `rows`, joined by line feeds."""
-        if len(rows) and rows[-1] - rows[0] == len(rows) - 1:
-            return self.data[self.edges[rows[0]] : self.edges[rows[-1] + 1] - 1].decode()
+        if len(breaks := np.flatnonzero(np.diff(rows) > 1)) < len(self) / 50 and len(rows):
+            starts, ends = rows[np.append(0, breaks + 1)], rows[np.append(breaks, -1)] + 1
+            spans = zip(self.edges[starts].tolist(), self.edges[ends].tolist(), strict=True)
+            return b"".join(self.data[start:end] for start, end in spans)[:-1].decode()
         chosen = np.zeros(len(self), bool)
         chosen[rows] = True
         return bytes(self.bytes[np.repeat(chosen, np.diff(self.edges))][:-1].data).decode()
@@ -89,6 +103,13 @@ class Strip:
     def by_shape(self, rows: IntArray) -> Iterator[tuple[str, IntArray]]:
         """Yield each shape among `rows`, with the rows that have it."""
         if not len(rows):
+            return
+        # Often all cells but a heading and a few notes have one length, and then one shape.
+        sizes = np.diff(self.edges)[rows]
+        same = sizes == sizes[len(rows) // 2]
+        if len(rows) > 4 * np.count_nonzero(~same) > 0:
+            yield from self.by_shape(rows[same])
+            yield from self.by_shape(rows[~same])
             return
         joined = self.take(rows).encode().translate(_TO_SHAPE) + b"\n"
         first = joined[: joined.index(b"\n") + 1]
@@ -106,12 +127,12 @@ class Strip:
 class Cells(Strip):
     """A column. `sorts` says what each cell is; `unit` is one that was written in every cell."""
 
-    def __init__(self, joined: str, unit: str = "") -> None:
-        if " " in joined or "\t" in joined or not joined.isascii():
-            joined = "\n".join(map(str.strip, joined.replace("\u200b", "").split("\n")))
-            if not joined.isascii() and _FULL_WIDTH.search(joined):
-                joined = _FULL_WIDTH.sub(lambda letter: chr(ord(letter[0]) - 0xFEE0), joined)
+    def __init__(self, joined: str | bytes, unit: str = "") -> None:
         super().__init__(joined)
+        if self._is_untidy():
+            text = self.data[:-1].decode().replace("\u200b", "")
+            text = _FULL_WIDTH.sub(lambda letter: chr(ord(letter[0]) - 0xFEE0), text)
+            super().__init__("\n".join(map(str.strip, text.split("\n"))))
         self.unit = unit
         self.sorts = np.where(np.diff(self.edges) > 1, NUMBER, EMPTY).astype(np.uint8)
         quantities: dict[str, list[IntArray]] = {}
@@ -123,11 +144,21 @@ class Cells(Strip):
             bare = int(np.count_nonzero((self.sorts == NUMBER) | (self.sorts == TIME)))
             # A few such cells among empty ones are notes.
             if sum(map(len, groups)) > max(bare, 1, len(self) // 5) and len(quantities) == 1:
-                cut = re.sub(rf"(?m)(?<=\d)\s?{re.escape(suffix)}$", "", joined)
+                cut = re.sub(rf"(?m)(?<=\d)\s?{re.escape(suffix)}$", "", self.data[:-1].decode())
                 Cells.__init__(self, cut, suffix)
+
+    def _is_untidy(self) -> bool:
+        """Tell whether a cell may have blanks at its ends, or full-width letters."""
+        ends = self.bytes[self.edges[:-1]].tobytes() + self.bytes[self.edges[1:] - 2].tobytes()
+        foreign = b"" if self.data.isascii() else self.bytes[self.bytes > 127].tobytes()
+        return b" " in ends or b"\t" in ends or any(start in foreign for start in _UNTIDY)
 
     def _unusual(self) -> BoolArray:
         """Mark the cells that are neither empty nor plainly made of a number's characters."""
+        # Dates with points, such as 31.12.2024, have only a number's characters.
+        middle = self[len(self) // 2], self[len(self) // 4], self[max(len(self) - 2, 0)]
+        if any(map(match_time, middle)):
+            return np.diff(self.edges) > 1
         families = np.frombuffer(self.data.translate(_TO_FAMILY), np.uint8)
         first, last = families[self.edges[:-1]], families[self.edges[1:] - 2]
         unusual: BoolArray = (first != 0) & ((last != _DIGIT) | (first == _EXPONENT))
@@ -135,9 +166,7 @@ class Cells(Strip):
         strays = signs[(families[signs - 1] != 0) & (families[signs - 1] != _EXPONENT)]
         for places in (strays, np.flatnonzero(families == _OTHER)):
             unusual[np.searchsorted(self.edges, places, side="right") - 1] = True
-        # Dates with points, such as 31.12.2024, have only a number's characters.
-        middle = self[len(self) // 2], self[len(self) // 4], self[max(len(self) - 2, 0)]
-        return first != 0 if any(map(match_time, middle)) else unusual
+        return unusual
 
 
 @dataclass(frozen=True)

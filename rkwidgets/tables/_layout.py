@@ -186,7 +186,10 @@ class _Survey:
 
         def monotonic(line: int) -> bool:
             cells = [self.grid.columns[place][line] for place in self.main]
-            sizes = "\n".join(cell for cell in cells if not names.PAN.search(names.plain(cell)))
+            cells = [cell for cell in cells if not names.PAN.search(names.plain(cell))]
+            if {sort_cell(cell) for cell in cells} != {NUMBER}:
+                return False
+            sizes = "\n".join(cells)
             try:
                 steps = np.diff(read_numbers(ascii_signs(sizes), None, set(), ";", Account()))
             except Unreadable:

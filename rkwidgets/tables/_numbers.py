@@ -9,6 +9,7 @@ from rkwidgets._checks import FloatArray
 from rkwidgets.tables._table import Account, Unreadable
 
 _OTHER = {".": ",", ",": "."}
+_POWERS_OF_TEN = np.array([float(10**power) for power in range(16)])
 _CALLED = {".": "point", ",": "comma"}
 
 
@@ -80,11 +81,30 @@ def read_numbers(
 
 
 def _floats(text: str) -> FloatArray:
+    if len(text) > 1000 and (values := _short_decimals(text)) is not None:
+        return values
     cells = text.split("\n")
     try:
         return np.array(cells, dtype=np.float64)
     except ValueError:
         return np.array([_float(cell) for cell in cells])
+
+
+def _short_decimals(text: str) -> FloatArray | None:
+    """Read cells of up to 15 digits as whole numbers over powers of ten: fast, and exact."""
+    data = text.encode() + b"\n"
+    if data.translate(None, b"0123456789.+-\n"):
+        return None
+    codes = np.frombuffer(data, np.uint8)
+    stops = np.flatnonzero((codes == ord(".")) | (codes == ord("\n")))
+    points = codes[stops] == ord(".")
+    lasts = np.flatnonzero(~points)
+    sizes = np.diff(stops[lasts], prepend=-1)
+    if (points[1:] & points[:-1]).any() or sizes.max() > 16 or sizes.min() < 2:
+        return None
+    places = (stops[lasts] - stops[lasts - 1] - 1) * points[lasts - 1]
+    whole = np.fromstring(data.translate(None, b"."), np.int64, sep="\n")
+    return np.asarray(whole / _POWERS_OF_TEN[places])
 
 
 def _float(cell: str) -> float:

@@ -4,8 +4,11 @@ import codecs
 import errno
 import os
 import re
+from itertools import filterfalse, islice
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
 
 from rkwidgets.tables._table import Account, Content, Table
 
@@ -90,13 +93,13 @@ def too_large(name: str, excess: str) -> ValueError:
     return ValueError(f"{name} {excess}, which is the limit. Save only the part that you need.")
 
 
-def check_extent(name: str, lines: int, columns: int) -> None:
+def check_extent(name: str, lines: int, columns: int, cells: int | np.integer = 0) -> None:
     """Refuse a grid before any memory is spent on it."""
     if lines > MAX_LINES:
         raise too_large(name, f"has more than {MAX_ROWS:,} rows")
     if columns > MAX_COLUMNS:
         raise too_large(name, f"has more than {MAX_COLUMNS:,} columns")
-    if lines * columns > MAX_CELLS:
+    if lines * columns > MAX_CELLS or cells > MAX_CELLS:
         raise too_large(name, f"spreads over more than {MAX_CELLS:,} cells")
 
 
@@ -122,7 +125,8 @@ def decode(content: Content, encoding: str | None, account: Account) -> str:
     # Loggers that lose power leave zeros at the end, and DOS programs a Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\0\x1a")
     _refuse_binary(text[:4096], content.name)
-    for line_end in ("\r\r\n", "\r\n", "\r", "\x85", "\u2028"):
+    # Twice, because a CRLF written in text mode on Windows gains a second CR.
+    for line_end in ("\r\n", "\r\n", "\r", "\x85", "\u2028"):
         if line_end[0] in text:
             text = text.replace(line_end, "\n")
     return text
@@ -165,8 +169,8 @@ def _unicode_form(data: bytes) -> str | None:
 
 
 def _code_page(data: bytes) -> str:
-    foreign = [line for line in data[:200_000].splitlines() if not line.isascii()]
-    sample = b"\n".join(foreign[:200])
+    foreign = list(islice(filterfalse(bytes.isascii, data[:200_000].splitlines()), 200))
+    sample = b"\n".join(foreign)
     for page, words in _TELLTALES.items():
         for word in words.split():
             alone = rb"(?<![\x80-\xffA-Za-z])%s(?![\x80-\xffa-z])" % re.escape(word.encode(page))

@@ -2,21 +2,18 @@
 
 import csv
 import re
-from collections.abc import Iterator
-from itertools import repeat
 
 import numpy as np
 
-from rkwidgets.tables._cells import NUMBER, TIME, WORD, Cells, Grid, Strip, sort_cell, unit_in
+from rkwidgets.tables._cells import NUMBER, TIME, WORD, Grid, Strip, sort_cell, unit_in
 from rkwidgets.tables._names import PAN, is_unit
 from rkwidgets.tables._source import MAX_ROWS, check_extent, too_large
-from rkwidgets.tables._table import Account, IntArray
+from rkwidgets.tables._spans import find_quoted_spans, find_spans, squeeze
+from rkwidgets.tables._table import Account
 from rkwidgets.tables._times import HALF_DAY
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _CUT = "\x1f"
-_WORD = re.compile(r"[\n\x1f](?:[^\W\d]|#)")
-_BLOCK = 20_000
 _SPACED_CELL = re.compile(
     r'"[^"]*"|(?:\d+[-./]\d+[-./]\d+ +)?\d+:[\d:.,]+'
     rf"(?: (?i:{HALF_DAY})(?!\S))?(?!\S)|\S+"
@@ -26,53 +23,38 @@ _SPACED_CELL = re.compile(
 def split(text: str, name: str, account: Account) -> Grid:
     """Return the cells of `text`, one row for each line."""
     check_extent(name, text.count("\n"), 1)
-    lines = text.replace(_CUT, " ").split("\n")
-    if len(lines) > MAX_ROWS + 10_000 and len(lines) - lines.count("") > MAX_ROWS + 10_000:
+    if declared := re.match(r'"?sep=(.)"?[,; \t]*(?=\n)', text, re.IGNORECASE):
+        text = text[declared.end() :]
+    lines = Strip(text.replace(_CUT, " "))
+    if np.count_nonzero(np.diff(lines.edges) > 1) > MAX_ROWS + 10_000:
         raise too_large(name, f"has more than {MAX_ROWS:,} rows")
-    if declared := re.fullmatch(r'"?sep=(.)"?[,;\s]*', lines[0], re.IGNORECASE):
-        separator, lines[0] = declared[1], ""
-    else:
+    sample = _sample(lines)
+    if sample and all(re.fullmatch(r'"([^"]|"")*"', line) for line in sample):
+        # A spreadsheet that opened the file with the wrong separator quotes whole lines.
+        lines = Strip("\n".join(line[1:-1].replace('""', '"') for line in lines.to_list()))
         sample = _sample(lines)
-        if sample and all(re.fullmatch(r'"([^"]|"")*"', line) for line in sample):
-            # A spreadsheet that opened the file with the wrong separator quotes whole lines.
-            lines = [line[1:-1].replace('""', '"') for line in lines]
-            sample = _sample(lines)
-        separator = _find_separator(sample)
+    separator = declared[1] if declared else _find_separator(sample)
     if separator in _SEPARATORS:
         account.tell(f"Cells are separated by {_SEPARATORS[separator]}.")
 
-    cut = _CUT
-    if separator == " ":
-        rows = _cut_at_spaces(lines, plain=":" not in text and '"' not in text)
-    elif '"' in text:
-        rows = _cut_with_quotes(lines, separator, name)
-    else:
-        rows, cut = lines, separator
-    widths = np.fromiter(map(str.count, rows, repeat(cut)), np.intp, len(rows)) + 1
-    check_extent(name, len(rows), int(widths.max()))
-    return Grid(_columns(rows, cut, widths), separator, Strip(text), widths)
+    spans = None
+    if separator != " " and separator.isascii():
+        # Each separator costs memory, so a file of nothing else is refused first.
+        check_extent(name, 1, 1, cells=np.count_nonzero(lines.bytes == ord(separator)))
+        spans = find_quoted_spans(lines, separator) if '"' in text else find_spans(lines, separator)
+    if spans is None:
+        if separator == " ":
+            rows = _cut_at_spaces(lines)
+        else:
+            rows = Strip("\n".join(_cut_with_quotes(lines.to_list(), separator, name)))
+        spans = find_spans(rows, _CUT)
+    check_extent(name, len(lines), int(spans.widths.max()))
+    return Grid(spans.columns(), separator, lines, spans.widths)
 
 
-def _columns(rows: list[str], cut: str, widths: IntArray) -> list[Cells]:
-    usual = int(np.bincount(widths, weights=widths > 1).argmax()) or 1
-    beyond: list[list[str]] = [[""] * len(rows) for _ in range(usual, widths.max())]
-    for index in np.flatnonzero(widths != usual).tolist():
-        cells = rows[index].split(cut)
-        rows[index] = cut.join(cells[:usual]) + cut * (usual - len(cells))
-        for column, cell in zip(beyond, cells[usual:], strict=False):
-            column[index] = cell
-    # Block by block, so that a large file is never held as one string for each cell.
-    blocks: list[list[str]] = [[] for _ in range(usual)]
-    for start in range(0, len(rows), _BLOCK):
-        cells = cut.join(rows[start : start + _BLOCK]).split(cut)
-        for place, column in enumerate(blocks):
-            column.append("\n".join(cells[place::usual]))
-    return [Cells("\n".join(column)) for column in blocks + beyond]
-
-
-def _sample(lines: list[str]) -> list[str]:
-    spread = lines[:20] + lines[20 :: max(len(lines) // 40, 1)]
-    return [line[:1000] for line in spread if line.strip()]
+def _sample(lines: Strip) -> list[str]:
+    spread = [*range(min(20, len(lines))), *range(20, len(lines), max(len(lines) // 40, 1))]
+    return [lines[index][:1000] for index in spread if lines[index].strip()]
 
 
 def _find_separator(sample: list[str]) -> str:
@@ -154,34 +136,31 @@ def _cut_with_quotes(lines: list[str], separator: str, name: str) -> list[str]:
     return rows
 
 
-def _cut_at_spaces(lines: list[str], plain: bool) -> list[str]:
-    find = str.split if plain else _SPACED_CELL.findall
-    rows = [_CUT.join(find(line)).replace('"', "") for line in lines]
-    counts = [
-        row.count(_CUT) + 1 for row in _sample(rows) if re.search(r"[\dMm]\x1f[-+−.]?\d", row)
-    ]
+def _cut_at_spaces(lines: Strip) -> Strip:
+    if b'"' in lines.data or np.count_nonzero(lines.bytes == ord(":")) > len(lines) / 2:
+        cells = map(_SPACED_CELL.findall, lines.to_list())
+        rows = Strip("\n".join(map(_CUT.join, cells)).replace('"', ""))
+    else:
+        rows = squeeze(lines, _CUT)
+    counts = [r.count(_CUT) + 1 for r in _sample(rows) if re.search(r"[\dMm]\x1f[-+−.]?\d", r)]
     usual = max(counts, key=counts.count, default=0)
-    for index, line in enumerate(lines[:500]):
-        if len(re.findall(r"[^\W\d]", line)) > 1 and rows[index].count(_CUT) >= usual:
-            rows[index] = _CUT.join(_headings(line, usual)) or rows[index]
-    for index in _prose(rows, usual):
-        rows[index] = lines[index].strip()
-    return rows
+    letters = np.flatnonzero((rows.bytes >= ord("A")) | (rows.bytes == ord("#")))
+    initials = letters[np.isin(rows.bytes[letters - 1], [ord("\n"), ord(_CUT)])]
+    worded = set((np.searchsorted(rows.edges, initials, side="right") - 1).tolist())
+    plain = (n for n in range(len(rows)) if n not in worded and rows[n].count(_CUT) + 1 == usual)
+    first, changes = next(plain, len(rows)), {}
+    for index in worded:
+        if index > first and _is_prose(rows[index].split(_CUT), usual):
+            changes[index] = lines[index].strip()
+        elif index < 500 and rows[index].count(_CUT) >= usual:
+            changes[index] = _CUT.join(_headings(lines[index], usual)) or rows[index]
+    return rows.replaced(changes)
 
 
-def _prose(rows: list[str], usual: int) -> Iterator[int]:
-    """Yield the notes and footers below the first row, which are not to be cut at their spaces."""
-    plain = (n for n, row in enumerate(rows) if row.count(_CUT) + 1 == usual)
-    first = next((n for n in plain if not _WORD.search("\n" + rows[n])), None)
-    if first is None:
-        return  # every row has words
-    text, index, place = "\n".join(rows[first:]), first, 0
-    for word in re.finditer(f"{_WORD.pattern}.*", text):
-        index, place = index + text.count("\n", place, word.end()), word.end()
-        cells = rows[index].split(_CUT)
-        words = [cell for cell in cells if sort_cell(cell) == WORD and not PAN.search(cell.lower())]
-        if words and (len(cells) != usual or 2 * len(words) > usual or is_unit(words[0])):
-            yield index
+def _is_prose(cells: list[str], usual: int) -> bool:
+    """Tell a note or a footer, which is not to be cut at its spaces, from a row with a word."""
+    words = [cell for cell in cells if sort_cell(cell) == WORD and not PAN.search(cell.lower())]
+    return bool(words) and (len(cells) != usual or 2 * len(words) > usual or is_unit(words[0]))
 
 
 def _headings(line: str, wanted: int) -> list[str]:

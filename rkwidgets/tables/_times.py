@@ -67,7 +67,7 @@ def read_times(
     order = ""
     for shape, group in cells.by_shape(rows):
         match = match_time(re.sub(r"\s", " ", shape).replace("–", "-").replace("−", "-"))
-        at = np.searchsorted(rows, group)
+        at = np.arange(len(rows)) if len(group) == len(rows) else np.searchsorted(rows, group)
         if match is None:
             raise Unreadable(at[0], "is not a time")
         found = {key: _field(cells, group, shape, match, key) for key in (*parts, "f", "zh", "zm")}
@@ -201,7 +201,7 @@ def _unwrap_day(clock: FloatArray, marked: bool, account: Account) -> FloatArray
     noon = (hours[:-1] >= 11) & (hours[1:] <= 2) & (hours[:-1] - hours[1:] >= 10)
     if not marked and hours.min() >= 1 and hours.max() <= 12 and noon.any():
         account.tell("the clock goes from 12 to 1, so it is read as a 12-hour clock.")
-        return clock + np.append(0, noon).cumsum(dtype=np.float64) * DAY / 2
+        return np.asarray(clock + np.append(0, noon).cumsum() * DAY / 2)
     unwrapped = _unwrap(clock, DAY, 0.5)
     if unwrapped.max() > clock.max():
         account.tell("the clock passes midnight.")

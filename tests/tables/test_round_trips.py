@@ -105,3 +105,15 @@ def test_a_damaged_file_is_read_or_refused_in_words(seed):
             assert type(error) is ValueError and str(error).endswith("."), content
         else:
             assert np.isfinite([data.x, data.y]).all() and (np.diff(data.x) >= 0).all(), content
+
+
+@pytest.mark.parametrize("digits", [3, 9, 13, 17])
+def test_long_columns_are_rounded_as_python_rounds_them(digits):
+    rng = random.Random(digits)
+    cells = []
+    for _ in range(3000):
+        body = "".join(rng.choices("0123456789", k=rng.randint(1, digits)))
+        at = rng.randint(0, len(body))
+        cells.append(rng.choice(["", "-", "+"]) + body[:at] + rng.choice([".", ""]) + body[at:])
+    text = "t,c\n" + "".join(f"{t},{cell}\n" for t, cell in enumerate(cells))
+    assert read_series(text).y.tolist() == [float(cell) for cell in cells]

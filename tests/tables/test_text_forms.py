@@ -27,6 +27,7 @@ TWINS = {
     "tabs": CLEAN.replace(",", "\t"),
     "bars": CLEAN.replace(",", " | "),
     "spaces": CLEAN.replace(",", "    "),
+    "padded with spaces": "".join(f"  {n.replace(',', '   ')} \n" for n in CLEAN.splitlines()),
     "single spaces": CLEAN.replace(",", " "),
     "comma and space": CLEAN.replace(",", ", "),
     "sep line": "sep=;\n" + CLEAN.replace(",", ";"),
