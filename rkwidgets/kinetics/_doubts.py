@@ -42,7 +42,7 @@ def require_start(t: FloatArray, y: FloatArray, start: float) -> None:
     first, last = float(y[t.argmin()]), float(y[t.argmax()])
     # A late first reading may have moved on from the start, but not back from it.
     gap = abs(first - start) if t.min() == 0 else (first - start) * math.copysign(1, first - last)
-    if gap > 0.25 * np.ptp(y) and gap > 10 * _scatter(t, y):
+    if gap > 0.25 * np.ptp(y) and min(gap, abs(first - last)) > 10 * _scatter(t, y):
         raise FitError(
             f"The initial value is given as {start:g}, but the readings begin at {first:g}. "
             "Correct it, in the unit of the readings, or leave it to be fitted."
