@@ -154,7 +154,8 @@ def _warn_of_doubts(fit: Fit, target: Target, *, simple: bool) -> None:
         )
     # Noise changes sign from one reading to the next; a wrong model misses in long runs.
     lasting = fit.residuals[1:] @ fit.residuals[:-1]
-    if lasting > 0.15**2 * (fit.fitted @ fit.fitted):
+    # A running area hides most of a miss.
+    if lasting > (0.04 if target.summed else 0.15) ** 2 * (fit.fitted @ fit.fitted):
         advice = TWO_PARAMETER_ADVICE if simple else "Use the measured curve itself."
         warn(f"{fit.name} misses the shape of this curve. {advice}")
     if target.summed:

@@ -27,11 +27,16 @@ def maximum_mixedness(cumulative: Curve, knots: FloatArray, rate: float, order: 
     edges = _with_reaction_times(knots, rate, order)
     cuts = max(1, 1000 // len(edges))
 
-    def on_grid(cuts: int) -> float:
+    def grid(cuts: int) -> FloatArray:
         index = np.arange((len(edges) - 1) * cuts + 1) / cuts
-        t = np.interp(index, np.arange(len(edges)), edges)
+        return np.interp(index, np.arange(len(edges)), edges)
+
+    def on_grid(cuts: int) -> float:
+        t = grid(cuts)
         return side_fed_tube(np.diff(t), 1 - cumulative((t[1:] + t[:-1]) / 2), rate, order)
 
+    if order == 0:
+        return _zero_order(cumulative, grid(2 * cuts), rate)
     return (4 * on_grid(2 * cuts) - on_grid(cuts)) / 3
 
 
@@ -42,10 +47,26 @@ def side_fed_tube(durations: FloatArray, flows: FloatArray, rate: float, order: 
     """
     converted = 0.0
     sections = zip((rate * durations)[::-1].tolist(), flows[::-1].tolist(), strict=True)
+    power = 1 - order
+    if not 0.01 < abs(power) < 10:
+        for damkohler, flow in sections:
+            if flow > 0:
+                converted = flow * (1 - batch_step(1 - converted / flow, damkohler, order))
+        return converted
+    # Away from first order the plain batch formula loses no digits, and is three times as quick.
     for damkohler, flow in sections:
-        if flow > 0:
-            converted = flow * (1 - batch_step(1 - converted / flow, damkohler, order))
+        if flow > converted:
+            left = (1 - converted / flow) ** power - power * damkohler
+            converted = flow * (1 - left ** (1 / power)) if left > 0 else flow
     return converted
+
+
+def _zero_order(cumulative: Curve, t: FloatArray, rate: float) -> float:
+    """Return the least of 1 − F(λ) + rate ∫(1 − F) up to λ, where the reactant last runs out."""
+    half = np.diff(t) / 2
+    nodes = t[:-1, None] + half[:, None] * np.array([1 - 3**-0.5, 1 + 3**-0.5])
+    held = np.append(0, np.cumsum((1 - cumulative(nodes)).sum(axis=1) * half))
+    return float(np.min(1 - cumulative(t) + rate * held))
 
 
 def _with_reaction_times(knots: FloatArray, rate: float, order: float) -> FloatArray:

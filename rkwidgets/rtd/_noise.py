@@ -66,12 +66,16 @@ def span_of_pulse(t: FloatArray, c: FloatArray) -> slice:
     """Return the readings that hold the pulse, without long flat stretches on either side.
 
     The variance weighs a reading by (t − mean)², so noise far from the peak would swamp it. The
-    span reaches twice as far from the peak as the signal can be seen, to keep the hidden tail.
+    span reaches about twice as far from the peak as the signal can be seen, and on to where an
+    exponential tail, hidden in the noise, would be a thousandth of the peak.
     """
     before, after = flat_start(c), flat_start(c[::-1])
     if len(c) < _FEWEST_READINGS or before + after >= len(c):
         return slice(0, len(c))
     peak = t[before + np.argmax(c[before : len(c) - after])]
-    first = int(np.searchsorted(t, 2 * t[max(before - 1, 0)] - peak, side="right")) - 1
-    last = int(np.searchsorted(t, 2 * t[-max(after, 1)] - peak)) + 1
+    faintest = 5 * scatter(c) / math.sqrt(max(len(c) // _BLOCKS, 1)) / (np.ptp(c) or 1)
+    reach = math.log(1e-3) / math.log(min(max(faintest, 0.03), 0.2))
+    start, end = peak + reach * (t[[max(before - 1, 0), -max(after, 1)]] - peak)
+    first = int(np.searchsorted(t, start, side="right")) - 1
+    last = int(np.searchsorted(t, end)) + 1
     return slice(first if first >= 5 else 0, last if last <= len(c) - 5 else len(c))

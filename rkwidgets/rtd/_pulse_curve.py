@@ -69,7 +69,7 @@ def check_noise(
 
 def is_noise(t: FloatArray, c: FloatArray, noise: float) -> bool:
     """Say whether the last fifth of the tail cannot be told from the baseline."""
-    last = c[t >= 0.8 * t[-1] + 0.2 * t[np.argmax(c)]]
+    last = c[t >= t[-1] - 0.2 * (t[-1] - t[np.argmax(c)])]
     return bool(last.mean() < 3 * noise / math.sqrt(len(last)))
 
 

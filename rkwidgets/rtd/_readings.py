@@ -127,21 +127,29 @@ def tell_of_tail(lifetime: float, share: float, notes: list[str]) -> None:
         notes.append(message)
 
 
-def has_two_peaks(t: FloatArray, cumulative: Callable[[FloatArray], FloatArray]) -> bool:
-    """Say whether E has a valley that is wide, and deeper than the noise can explain."""
-    reached = cumulative(t)
+def has_two_peaks(t: FloatArray, reached: FloatArray, f_noise: float) -> bool:
+    """Say whether E has a valley that is wide, and deeper than the noise can explain.
+
+    `reached` is F at each time. After a step, `f_noise` is the scatter of its readings.
+    """
     first, last = np.searchsorted(reached, [0.001, 0.998])
-    stride = max((last - first) // 60, 1)
-    kept = slice(max(first - 1, 0), last + 1, stride)
-    widths = np.diff(t[kept])
-    if len(widths) < 4:
-        return False
-    density = np.diff(reached[kept]) / widths
-    brim = np.minimum(np.maximum.accumulate(density), np.maximum.accumulate(density[::-1])[::-1])
-    depth = brim - density
-    noise = np.median(np.abs(np.diff(density, 2))) if len(widths) > 15 else 0.0
-    deep = depth > np.maximum(5 * noise, 0.25 * brim)
-    return bool(depth[deep] @ widths[deep] > 0.02)
+    # Making F rise has averaged the noise over several readings, where they are dense.
+    f_noise = min(f_noise, (f_noise**2 / max(last - first, 1)) ** (1 / 3))
+    for bins in (60, 20, 10) if f_noise else (60,):
+        kept = slice(max(first - 1, 0), last + 1, max((last - first) // bins, 1))
+        widths = np.diff(t[kept])
+        if len(widths) < 4:
+            continue
+        density = np.diff(reached[kept]) / widths
+        left, right = np.maximum.accumulate(density), np.maximum.accumulate(density[::-1])[::-1]
+        brim = np.minimum(left, right)
+        depth = brim - density
+        rough = np.median(np.abs(np.diff(density, 2))) if len(widths) > 15 else 0.0
+        noise = np.maximum(9 * f_noise / widths, (2 if f_noise else 5) * rough)
+        deep = depth > np.maximum(noise, 0.25 * brim)
+        if depth[deep] @ widths[deep] > 0.02:
+            return True
+    return False
 
 
 def tell_of_delay(
@@ -155,8 +163,9 @@ def tell_of_delay(
         f"Hardly any tracer arrives before t = {early:.4g}. If the record began before the "
         "injection, set time zero: a wait makes the mean, n and Pe too large."
     )
-    # A vessel near plug flow is late too, but its skewness is only about 3σ/mean.
-    skewness = (late + early - 2 * median) / (late - early) / 0.173
+    # A vessel near plug flow is late too, but its skewness is only about 3σ/mean. Both come
+    # from quantiles (Cornish and Fisher's expansion), which noise in the tail does not move.
+    skewness = (late + early - 2 * median) / (late - early) / 0.274
     if skewness > 3 * (late - early) / 3.29 / median + 0.3:
         doubt(message, notes)
     elif early > 0.8 * median:

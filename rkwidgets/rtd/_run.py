@@ -70,7 +70,7 @@ class TracerRun(FlowModel):
     def diagnosis(self) -> str:
         """Why no one-parameter model can describe this curve; empty if one may."""
         spread = self.variance / self.mean**2
-        if _readings.has_two_peaks(self._times, self.F):
+        if _readings.has_two_peaks(self._times, self.F(self._times), self._f_noise):
             cause = "The curve has more than one peak, a sign of parallel paths or recycle"
         elif spread > 1.05:
             cause = f"σ²/mean² is {spread:.3g}, more than the 1 of a single stirred tank"
@@ -167,6 +167,11 @@ class TracerRun(FlowModel):
                     "baseline and the tail before trusting the moments."
                 )
         return TracerBalance(space_time, max(dead, 0.0), max(dead, 0.0) * volume, recovery)
+
+    @property
+    def _f_noise(self) -> float:
+        """The scatter in F, where it is F that was measured."""
+        return 0.0
 
     @cached_property
     def _few_knots(self) -> FloatArray:

@@ -86,6 +86,10 @@ class StepRun(TracerRun):
         )
         return tuple(end for end in ends if end[1] > 1e-12)
 
+    @property
+    def _f_noise(self) -> float:
+        return _noise.scatter(self.c) / abs(self.amplitude)
+
     def _tabled_density(self) -> FloatArray:
         return np.asarray(np.gradient(self.F(self.t), self.t))
 

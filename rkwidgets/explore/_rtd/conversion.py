@@ -18,7 +18,7 @@ from rkwidgets.explore._rtd.shared import (
 _PECLET = ui.Slider("Péclet number", 0.01, 1000, log=True, symbol="Pe", help=shared.PECLET.help)
 _PECLETS = np.geomspace(0.01, 1000, 21)
 _ORDERS = np.array([0, 0.1, 0.25, 0.5, 0.75, 1, 1.3, 1.6, 2, 2.5, 3])
-_DAMKOHLERS = np.geomspace(0.1, 1000, 41)
+_DAMKOHLERS = np.geomspace(0.1, 300, 31)
 # Crowded at both ends, where the profile has its thin layers.
 _POSITIONS = (1 - np.cos(np.linspace(0, np.pi, 81))) / 2
 
@@ -47,8 +47,8 @@ def real_reactor(peclet: float = 7.5, damkohler: float = 1.29, order: float = 1)
         ui.Line(_PECLETS, _against_peclet(damkohler, order), label="dispersion", color=DISPERSION),
         ui.Line([0.01, 1000], [x_plug] * 2, "dashed", color=PLUG),
         ui.Line([0.01, 1000], [x_mixed] * 2, "dotted", color=MIXED),
-        ui.Points([peclet], [x_tube], 8, color=DISPERSION),
         ui.Points([peclet], [x_tanks], 13, True, label="tanks, same variance", color=TANKS),
+        ui.Points([peclet], [x_tube], 7, color=DISPERSION),
     ]
     position = ui.Axis("Position, λ = z/L", low=0, high=1)
     left = ui.Axis("ψ = C_{A}/C_{A0}", low=0, high=1)
@@ -142,7 +142,7 @@ def reactor_size(conversion: float = 0.9, peclet: float = 7.5, order: float = 1)
         ui.Points(list(needed.values()), [conversion] * 4, color="ink"),
     ]
     sizes = {name: (needed[name] / needed["plug flow"], c) for name, (_, c) in flows.items()}
-    damkohler = ui.Axis("Damköhler number, Da", low=0.1, high=1000, log=True)
+    damkohler = ui.Axis("Damköhler number, Da", low=0.1, high=300, log=True)
     return ui.View(
         [
             ui.Panel(

@@ -70,16 +70,16 @@ def _textbook_run(rule: str) -> rtd.TracerRun:
 
 
 @ui.explorer(
-    step=ui.Stepper("Step", 1, 4, help="Each step makes a column and finds the area under it."),
+    step=ui.Stepper("Step", 1, 4, help="Each step makes a row and finds the area under it."),
     rule=shared.RULE,
 )
 def tracer_moments(step: int = 1, rule: str = "simpson") -> ui.View:
-    """From readings to mean and variance, one column at a time."""
+    """From readings to mean and variance, one row at a time."""
     run = _textbook_run(rule)
     t, exit_age = run.t, run.c / run.amplitude
-    columns = {"C": run.c, "E": exit_age, "tE": t * exit_age, "t²E": t * t * exit_age}
+    rows = {"C": run.c, "E": exit_age, "tE": t * exit_age, "t²E": t * t * exit_age}
     square = run.variance + run.mean**2
-    name = list(columns)[step - 1]
+    name = list(rows)[step - 1]
     integral, unit = _AREAS[name]
     story = (
         f"The area under C is {run.amplitude:.4g} mg min/L. Dividing by it gives E.",
@@ -88,15 +88,15 @@ def tracer_moments(step: int = 1, rule: str = "simpson") -> ui.View:
         f"The area under t²E is {square:.4g} min². Less the square of the mean, it is σ².",
     )
     marks = [
-        ui.Band(t, 0, columns[name], color=0),
-        ui.Line(t, columns[name], color=0),
-        ui.Points(t, columns[name], color="ink"),
+        ui.Band(t, 0, rows[name], color=0),
+        ui.Line(t, rows[name], color=0),
+        ui.Points(t, rows[name], color="ink"),
     ]
     axes = ui.Axis("Time, t", "min", 0, 14), ui.Axis(name, unit, low=0)
     # The lecture writes its table across the board: a row for each quantity.
-    shown = list(columns)[:step]
+    shown = list(rows)[:step]
     table = {"t (min)": shown} | {
-        f"{time:g}": [columns[row][i] for row in shown] for i, time in enumerate(t)
+        f"{time:g}": [rows[row][i] for row in shown] for i, time in enumerate(t)
     }
     results = [
         ui.Result("Area under C", run.amplitude, "mg min/L", 4),

@@ -56,11 +56,13 @@ class Measured:
 
     def panel(self, lines: list[ui.Line], title: str) -> ui.Panel:
         """Return the readings, with models drawn over them."""
-        name = self.data.y_name + (" above the baseline" if self.run.baseline else "")
-        marks = [readings(self.run.t, self.run.c), *lines]
-        # A model that is infinite at time zero must not flatten the readings.
-        top = 1.15 * float(self.run.c.max()) if self.run.amplitude > 0 else None
-        signal = ui.Axis(ui.literal(name), ui.literal(self.data.y_unit), high=top)
+        name = self.data.y_name + (" − baseline" if self.run.baseline or self.data.baseline else "")
+        points = readings(self.run.t, self.run.c)
+        marks = [points, *lines]
+        # Fixed limits, because a model that is infinite at time zero would flatten the readings.
+        levels = np.append(points.y, [0, self.run.amplitude if self.is_step else 0])
+        limits = 1.12 * float(levels.min()), 1.12 * float(levels.max())
+        signal = ui.Axis(ui.literal(name), ui.literal(self.data.y_unit), *limits)
         return ui.Panel(
             marks, ui.Axis("Time, t", self.unit, 0, float(self.run.t[-1])), signal, title
         )
@@ -100,7 +102,8 @@ def analyse(
         notes.insert(0, "The signal ends high, so it is analysed as a step test.")
     keywords = ", ".join(f"{key}={value!r}" for key, value in options.items())
     call = f"run = rtd.{function.__name__}(data.x, data.y, {keywords})"
-    code = f"from rkwidgets import rtd\n{data.code()}\n{call}\nprint(run)\n"
+    reading = data.code().replace("import ", "import rtd, ", 1)
+    code = f"{reading}\n{call}\nprint(run)\n"
     return Measured(data, run, is_step, code, tuple(notes))
 
 

@@ -9,8 +9,8 @@ from rkwidgets._checks import FloatArray
 from rkwidgets.explore._rtd import shared
 from rkwidgets.explore._rtd.shared import DISPERSION, EXIT_AGE, SHARE_OUT, TANKS, THETA
 
-_PECLETS = np.geomspace(0.1, 1000, 61)
-_PECLET_AXIS = ui.Axis("Péclet number, Pe", low=0.1, high=1000, log=True)
+_PECLETS = np.geomspace(0.1, 100, 61)
+_PECLET_AXIS = ui.Axis("Péclet number, Pe", low=0.1, high=100, log=True)
 _DASHES: dict[str, ui.marks.Dash] = {
     "closed-closed": "solid",
     "open-closed": "dashdot",
@@ -97,7 +97,7 @@ def _spreads(boundary: str) -> FloatArray:
 @ui.explorer(
     spread=ui.Slider(
         "Measured spread",
-        0.005,
+        0.025,
         0.95,
         log=True,
         symbol="σ²/t_{m}²",
@@ -123,7 +123,7 @@ def peclet_from_variance(spread: float = 0.367) -> ui.View:
         ui.Line(theta, flow.E(theta), _DASHES[ends], label=ends, color=DISPERSION)
         for ends, flow in flows.items()
     ]
-    spread_axis = ui.Axis("σ²/t_{m}²", low=0.002, high=3, log=True)
+    spread_axis = ui.Axis("σ²/t_{m}²", low=0.02, high=3, log=True)
     time = ui.Axis("Time, t/t_{m}", low=0, high=3)
     return ui.View(
         [
@@ -155,14 +155,14 @@ def tanks_in_series(n: float = 4) -> ui.View:
     if n > 1.001:
         tube = rtd.Dispersion.from_moments(1, tanks.variance)
         curves.append(ui.Line(theta, tube.E(theta), "dashed", label="dispersion", color=DISPERSION))
-        chart.append(ui.Points([tube.peclet], [n], color=TANKS))
+        chart.append(ui.Points([tube.peclet], [n], 9, color=TANKS))
         results += [
             ui.Result("Pe with that variance", tube.peclet),
             ui.Result("Rule of thumb, Pe/2 + 1", tube.peclet / 2 + 1),
         ]
     else:
         notes.append("A closed vessel is never wider than one stirred tank, its limit as Pe → 0.")
-    count = ui.Axis("Number of tanks, n", low=0.8, high=600, log=True)
+    count = ui.Axis("Number of tanks, n", low=0.9, high=60, log=True)
     return ui.View(
         [
             ui.Panel(curves, THETA, EXIT_AGE, "After a pulse"),

@@ -177,9 +177,9 @@ def _estimates(matched: dict[str, Any], fits: dict[str, Any], unit: str, boundar
         rows.append(
             (
                 f"{name}: {symbol}",
-                "none" if value is None else ui.format_number(value),
+                "none" if value is None else value,
                 flow and flow.tau,
-                ui.format_number(value / 2 + 1) if value and name != _TANKS else None,
+                value / 2 + 1 if value and name != _TANKS else None,
                 fitted_value("", fit, parameter).text,
                 fit and fitted_value("", fit, "tau").text,
             )
