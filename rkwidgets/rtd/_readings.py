@@ -74,7 +74,7 @@ def weights(t: FloatArray, rule: str, notes: list[str]) -> FloatArray:
             "negatively. The trapezoid rule is used.",
             notes,
         )
-    return np.asarray(np.append(h, 0) + np.append(0, h)) / 2
+    return np.asarray((np.append(h, 0) + np.append(0, h)) / 2)
 
 
 def _simpson(h: FloatArray) -> FloatArray:
