@@ -89,10 +89,10 @@ def format_estimate(value: float, error: float) -> str:
     >>> format_estimate(213.809, 12.35), format_estimate(4.71e-5, 3.2e-6)
     ('214 ± 12', '(4.71 ± 0.32)×10⁻⁵')
     """
-    if not (math.isfinite(value) and math.isfinite(error)) or error <= 1e-7 * abs(value):
+    if not (math.isfinite(value) and math.isfinite(error)) or error <= 1e-9 * abs(value):
         return f"{format_number(value, 6)} ± {format_number(error, 1)}"
     exponent = math.floor(math.log10(max(abs(value), error)))
-    shift = 0 if -4 < exponent < 5 else exponent
+    shift = 0 if exponent > -4 and (exponent < 5 or error < 100) else exponent
     value, error = value / 10.0**shift, error / 10.0**shift
     places = max(1 - int(f"{error:.1e}".split("e")[1]), 0)
     text = f"{value:z.{places}f} ± {error:.{places}f}".replace("-", "−")
