@@ -29,7 +29,7 @@ def seeded_models():
         yield rtd.TanksWithExchange(generator.uniform(0.05, 0.95), log(0.01, 100), log(0.01, 100))
 
 
-@pytest.mark.parametrize("flow", seeded_models(), ids=repr)
+@pytest.mark.parametrize("flow", list(seeded_models()), ids=repr)
 def test_area_mean_variance_and_running_area_by_quadrature(flow):
     nodes, weights = np.polynomial.legendre.leggauss(20)
     knots = flow.knots()

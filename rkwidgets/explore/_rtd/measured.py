@@ -47,7 +47,9 @@ class Measured:
         """Where to draw a model: evenly over the record, and finely where the tracer leaves."""
         knots, end = self.run.knots(), self.run.t[-1]
         busy = np.interp([0.001, 0.99], self.run.F(knots), knots)
-        times = np.union1d(np.linspace(0, end, 40), np.linspace(busy[0], min(busy[1], end), 80))
+        times = np.union1d(
+            np.linspace(end / 1000, end, 40), np.linspace(busy[0], min(busy[1], end), 80)
+        )
         return times[times > 0]
 
     def curve(self, flow: rtd.FlowModel, amplitude: float, times: FloatArray) -> FloatArray:
