@@ -1,6 +1,7 @@
 """The one reader: from a source, through a grid and its layout, to a table."""
 
 import re
+from collections import Counter
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -92,6 +93,8 @@ def load(
         return _from_workbook(content.data, content, options)
     if sheet is not None:
         raise ValueError(f"sheet is for workbooks, and {content.name} is text.")
+    if getattr(source, "attrs", {}).get("notes"):
+        account.doubt("The notes in a DataFrame's attrs are not used. To use them, give the file.")
     grid = split(decode(content, encoding, account), content.name, account)
     return _from_grid(grid, content, options, account)
 
@@ -169,13 +172,16 @@ def _from_grid(grid: Grid, content: Content, options: dict[str, Any], account: A
     timed = sum(2 * np.count_nonzero(c.sorts[rows] == TIME) > len(rows) for c in grid.columns)
     reader = _ColumnReader(rows, marks, grid.separator, bool(timed > 1), options)
     columns: list[Column] = []
+    copies: Counter[str] = Counter()
     for place, heading in layout.headings.items():
         cells = grid.columns[place]
         if cells.unit and not names.split_unit(heading)[1]:
             heading = f"{heading} ({cells.unit})"
-        label, copy = heading, 1
-        while any(column.label == label for column in columns):
-            label, copy = f"{heading} #{copy + 1}", copy + 1
+        label = heading
+        while copies[label]:
+            copies[heading] += 1
+            label = f"{heading} #{copies[heading]}"
+        copies[label] += 1
         columns.append(reader.read(cells, numbers.pop(place), label, heading))
     join_date_and_clock(columns, reader.remarks)
     join_clock_fields(columns, reader.remarks)

@@ -19,6 +19,7 @@ Source: TypeAlias = "str | os.PathLike[str] | bytes | IO[Any] | pd.DataFrame | T
 
 MAX_BYTES = 50_000_000
 MAX_UNPACKED_BYTES = 250_000_000
+MAX_LINE_BYTES = 1_000_000
 MAX_ROWS = 1_000_000
 MAX_COLUMNS = 2_000
 MAX_CELLS = 25_000_000

@@ -7,7 +7,7 @@ import numpy as np
 
 from rkwidgets.tables._cells import NUMBER, TIME, WORD, Grid, Strip, sort_cell, unit_in
 from rkwidgets.tables._names import PAN, is_unit
-from rkwidgets.tables._source import MAX_ROWS, check_extent, too_large
+from rkwidgets.tables._source import MAX_LINE_BYTES, MAX_ROWS, check_extent, too_large
 from rkwidgets.tables._spans import find_quoted_spans, find_spans, squeeze
 from rkwidgets.tables._table import Account
 from rkwidgets.tables._times import HALF_DAY
@@ -26,7 +26,11 @@ def split(text: str, name: str, account: Account) -> Grid:
     if declared := re.match(r'"?sep=(.)"?[,; \t]*(?=\n)', text, re.IGNORECASE):
         text = text[declared.end() :]
     lines = Strip(text.replace(_CUT, " "))
-    if np.count_nonzero(np.diff(lines.edges) > 1) > MAX_ROWS + 10_000:
+    lengths = np.diff(lines.edges) - 1
+    if lengths.max() > MAX_LINE_BYTES:
+        line = f"Line {lengths.argmax() + 1} of {name}"
+        raise too_large(line, f"is longer than {MAX_LINE_BYTES // 10**6} MB")
+    if np.count_nonzero(lengths) > MAX_ROWS + 10_000:
         raise too_large(name, f"has more than {MAX_ROWS:,} rows")
     sample = _sample(lines)
     if sample and all(re.fullmatch(r'"([^"]|"")*"', line) for line in sample):

@@ -7,7 +7,10 @@ import os
 import warnings
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
 
 from rkwidgets._checks import CourseWarning, one_of
 from rkwidgets._paths import data_path
@@ -52,8 +55,8 @@ class DataPanel(Control):
                 raise ValueError(f"{name} must be read with along={self.along!r}.")
             return value
         if isinstance(value, str) and (path := self._path_of_set(value)):
-            return _read_set(path, os.stat(path).st_mtime_ns, **self._start)  # noqa: PTH116
-        if isinstance(value, tuple | list) or (getattr(value, "ndim", 0) and not _is_frame(value)):
+            return _read_set(path, Path(path).stat().st_mtime_ns, **self._start)
+        if isinstance(value, tuple | list | np.ndarray):
             return read_series(self._pair_as_text(name, value), x=0, y=1, **self._start)
         try:
             return read_series(value, **self._start)
@@ -99,10 +102,6 @@ class DataPanel(Control):
         except (TypeError, ValueError):
             raise ValueError(f"{name} must be a pair (x, y) of equally many numbers.") from None
         return "".join([f"{self.along}\treading\n", *rows])
-
-
-def _is_frame(value: object) -> bool:
-    return hasattr(value, "to_csv")
 
 
 @functools.lru_cache(maxsize=32)

@@ -49,11 +49,12 @@ class DataWidget:
         # An upload over the server's limit never arrives, so only the page can say so. The
         # stylesheet shows these words from the click until a new button replaces the old one.
         self._limit = styled(widgets.HTML(f"up to {limit} MB"), "rk-data-limit")
-        lost = (
-            f"If nothing happens once you have chosen the file, it is over {limit} MB."
-            " Put it in this notebook's folder and use Path, or save only the part that you need."
+        lost = widgets.HTML(
+            f"Nothing happens once you have chosen a file? One over {limit} MB never arrives:"
+            " put it in this notebook's folder and use Path. Before another upload, press"
         )
-        self._lost = styled(widgets.HTML(lost), "rk-data-lost")
+        again = button("Clear", self._renew_upload, "Give up on the file that did not arrive")
+        self._lost = styled(widgets.HBox([lost, again]), "rk-data-lost")
         self._upload: Any = None
         self._row = styled(widgets.HBox(), "rk-data-row")
         self._renew_upload()
@@ -244,4 +245,5 @@ def _editable_text(draft: Draft) -> str:
             " lines). Cut it to a window under Details, or edit it in a spreadsheet."
         )
     # The Tab key leaves a text box, so a new row could not be typed with tabs.
-    return text if ";" in text or text.startswith("sep=") else text.replace("\t", "; ")
+    free = [] if text.startswith("sep=") else [mark for mark in ",;" if mark not in text]
+    return text.replace("\t", free[0] + " ") if free else text

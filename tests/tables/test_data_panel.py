@@ -204,7 +204,7 @@ def test_a_sheet_is_chosen_and_edited(student):
     assert "is empty" in student.page
     student.set("Sheet", "Two")
     student.click("Edit")
-    student.box().value += "2; 0.5\n"
+    student.box().value += "2, 0.5\n"
     student.click("Apply the changes")
     assert student.data.y.tolist() == [1.125, 1.125, 0.5]
 

@@ -100,6 +100,11 @@ def test_bad_choices(options, words):
         read_series("t,c\n0,1\n5,2\n", **options)
 
 
+def test_notes_are_not_lost_in_silence_through_a_dataframe():
+    with pytest.warns(CourseWarning, match="notes in a DataFrame's attrs are not used"):
+        read_series(read_table("t,c\n0,1\ndye\n5,2\n"), zero="note")
+
+
 def test_a_missing_file_and_a_folder(tmp_path):
     with pytest.raises(FileNotFoundError, match="There is no file"):
         read_table(tmp_path / "absent.csv")

@@ -77,6 +77,10 @@ def test_no_header():
     assert table["column 2"].tolist() == [0, 1.25, 1234.5, -0.5]
 
 
+def test_repeated_headings_are_numbered():
+    assert list(read_table("t,c,c,c #2,c\n0,1,2,3,4\n")) == ["t", "c", "c #2", "c #2 #2", "c #3"]
+
+
 def test_a_two_row_header_with_merged_cells():
     table = read_table("time,Run A,,Run B,\n,c,T,c,T\n0,1,20,3,21\n5,2,22,4,23\n")
     assert list(table) == ["time", "Run A c", "Run A T", "Run B c", "Run B T"]

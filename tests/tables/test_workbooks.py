@@ -105,6 +105,8 @@ def test_a_file_over_50_mb_is_refused(tmp_path):
 def test_too_many_columns_are_refused():
     with pytest.raises(ValueError, match="more than 2,000 columns"):
         read_table("t,c\n0,1\n" + "1," * 5000 + "\n2,3\n")
+    with pytest.raises(ValueError, match="Line 3 of the pasted text is longer than 1 MB"):
+        read_table("t,c\n0,1\n" + "1," * 600_000)
 
 
 def test_a_workbook_that_unpacks_too_far_is_refused():

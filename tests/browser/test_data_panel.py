@@ -1,0 +1,91 @@
+"""The data panel in real JupyterLab: upload, paste, edit, and files that cannot be used."""
+
+from jupyter_session import field, result
+from playwright.sync_api import expect
+
+EXPLORER = """
+from rkwidgets import ui
+
+@ui.explorer(data=ui.DataPanel("Data", {"start.csv": "Start"}, zero="note", baseline="before"))
+def total(data):
+    x, y = (ui.Axis(ui.literal(label)) for label in (data.x_label, data.y_label))
+    sums = [ui.Result("Sum", f"{data.y.sum():.0f}")]
+    return ui.View([ui.Panel([ui.Line(data.x, data.y)], x, y)], results=sums)
+
+total()
+"""
+
+
+def start(lab):
+    (lab.folder / "start.csv").write_text("t,c\n0,1\n1,2\n")
+    card = lab.run(EXPLORER).locator(".rk-card")
+    expect(result(card, "Sum")).to_have_text("3")
+    return card
+
+
+def click(card, words):
+    card.get_by_role("button", name=words).click()
+
+
+def upload(card, path, content):
+    path.write_bytes(content)
+    with card.page.expect_file_chooser() as chooser:
+        click(card, "Upload")
+    chooser.value.set_files(path)
+
+
+def test_upload_paste_edit_and_a_bad_file(lab, tmp_path):
+    card = start(lab)
+    expect(card.locator(".rk-data-limit")).to_have_text("up to 50 MB")
+    log = "Versuch 4\r\nZeit;<b>c</b>\r\n0;1,5\r\nFarbstoff\r\n5;1,5\r\n10;41,5\r\n15;3,5\r\n"
+    upload(card, tmp_path / "Übung.csv", log.encode("utf-16"))
+    expect(result(card, "Sum")).to_have_text("42")
+    expect(card.locator(".rk-data-summary")).to_contain_text("3 readings of <b>c</b> against Zeit")
+
+    upload(card, tmp_path / "photo.png", b"\x89PNG\r\n\x1a\n" + bytes(range(256)))
+    expect(card.locator(".rk-error")).to_contain_text("photo.png is neither delimited text nor")
+    expect(result(card, "Sum")).to_have_text("42")
+
+    click(card, "Paste")
+    card.locator("textarea").click()
+    card.page.keyboard.insert_text("t\tc\n0\t1,250\n1\t2,750")
+    click(card, "Use these cells")
+    expect(card.locator(".rk-error")).to_contain_text("'1,250' could be 1.250 or 1250")
+    field(card, "Decimal mark").last.locator("select").select_option("comma: 1.234,5")
+    expect(result(card, "Sum")).to_have_text("4")
+
+    click(card, "Edit")
+    card.locator("textarea").press("Control+End")
+    card.page.keyboard.type("2; 13")
+    click(card, "Apply the changes")
+    expect(result(card, "Sum")).to_have_text("17")
+
+    click(card, "Reset")
+    expect(result(card, "Sum")).to_have_text("3")
+
+
+def test_an_upload_over_ten_megabytes(lab, tmp_path):
+    card = start(lab)
+    rows = b"".join(b"%d.000000,1.000000000000\n" % t for t in range(450_000))
+    assert len(rows) > 11 * 2**20
+    upload(card, tmp_path / "long.csv", b"t,c\n" + rows)
+    expect(result(card, "Sum")).to_have_text("450000")
+    upload(card, tmp_path / "too long.csv", bytes(50_000_001))
+    expect(card.locator(".rk-error")).to_contain_text("too long.csv is larger than 50 MB")
+
+
+def test_an_upload_that_the_server_drops(lab, tmp_path):
+    card = start(lab)
+    card.page.evaluate(
+        """void jupyterapp.shell.currentWidget.sessionContext.connectionStatusChanged.connect(
+            (_, status) => { window.reconnected = status === 'connected' })"""
+    )
+    upload(card, tmp_path / "huge.csv", bytes(101 * 2**20))
+    expect(card.locator(".rk-data-lost")).to_be_visible()
+    card.page.wait_for_function("window.reconnected")
+    old = card.locator(".rk-data-upload").element_handle()
+    click(card, "Clear")
+    old.wait_for_element_state("hidden")
+    upload(card, tmp_path / "small.csv", b"t,c\n0,50\n1,5\n")
+    expect(result(card, "Sum")).to_have_text("55")
+    expect(card.locator(".rk-data-lost")).to_be_hidden()
