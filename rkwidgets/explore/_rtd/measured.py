@@ -25,7 +25,7 @@ PLATEAU = ui.Number(
     optional=True,
     help="The signal of the new feed, above the baseline. If empty, it is where the readings end.",
 )
-_MOST_POINTS = 120
+_MOST_POINTS = 220
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,9 +61,10 @@ class Measured:
         name = self.data.y_name + (" − baseline" if self.run.baseline or self.data.baseline else "")
         points = readings(self.run.t, self.run.c)
         marks = [points, *lines]
-        # Fixed limits, because a model that is infinite at time zero would flatten the readings.
         levels = np.append(points.y, [0, self.run.amplitude if self.is_step else 0])
-        limits = 1.12 * float(levels.min()), 1.12 * float(levels.max())
+        # The cap stops a model that is infinite at time zero from flattening the readings.
+        peaks = np.minimum([np.max(line.y) for line in lines], 1.5 * levels.max())
+        limits = 1.06 * float(levels.min()), 1.06 * float(np.append(levels, peaks).max())
         signal = ui.Axis(ui.literal(name), ui.literal(self.data.y_unit), *limits)
         return ui.Panel(
             marks, ui.Axis("Time, t", self.unit, 0, float(self.run.t[-1])), signal, title
