@@ -18,12 +18,16 @@ def read_tracer(
     kind: str = "pulse",
     x: str | int | None = None,
     y: str | int | None = None,
+    x_unit: str | None = None,
     time_unit: str | None = None,
     zero: float | Literal["note"] = "note",
     baseline: float | Literal["before", "drift"] = "before",
     window: tuple[float | None, float | None] | None = None,
     run: int | None = None,
     sheet: str | int | None = None,
+    decimal: str | None = None,
+    dates: str | None = None,
+    encoding: str | None = None,
     plateau: float | None = None,
     rule: str = "trapezoid",
     tail: str = "none",
@@ -31,7 +35,7 @@ def read_tracer(
     r"""Read and analyse a "pulse" or "step" test. Print the result to see each choice made.
 
     By default a note between the rows marks the injection, and the readings before it give the
-    baseline. `x` to `sheet` are as in `tables.read_series`, and the rest as in `from_step`.
+    baseline. `x` to `encoding` are as in `tables.read_series`, and the rest as in `from_step`.
 
     >>> run = read_tracer("t (s),c\n0,1\n5,1\ndye\n10,1\n15,4\n20,3\n25,2\n30,1\n")
     >>> run.baseline, round(run.mean, 2)
@@ -46,12 +50,16 @@ def read_tracer(
         source,
         x=x,
         y=y,
+        x_unit=x_unit,
         time_unit=time_unit,
         zero=zero,
         baseline=baseline,
         window=window,
         run=run,
         sheet=sheet,
+        decimal=decimal,
+        dates=dates,
+        encoding=encoding,
     )
     # With nothing subtracted yet, the analysis looks for a baseline of its own.
     settled = 0.0 if data.baseline or baseline != "before" else None

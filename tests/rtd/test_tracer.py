@@ -260,6 +260,12 @@ def test_a_logger_file_with_day_fractions_a_note_and_an_empty_column(tmp_path):
     assert (run.baseline, fitted.peclet, fitted.tau) == pytest.approx((1.26, 3.46, 185.5), 1e-5)
 
 
+def test_the_options_that_the_reader_advises_are_passed_on():
+    content = "t;c\n0;0\n1,000;2,000\n2,000;2,000\n3,000;0\n".encode("utf-16")
+    run = rtd.read_tracer(content, decimal=",", encoding="utf-16", x_unit="min", time_unit="s")
+    assert (run.mean, run.amplitude) == pytest.approx((90, 240))
+
+
 def test_recovery_and_dead_volume():
     run = rtd.from_pulse(*record(80, noise=0))
     balance = run.balance(volume=50, flow_rate=4, amount=400)
