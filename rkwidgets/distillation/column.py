@@ -11,13 +11,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from rkwidgets._checks import number, numbers, one_of, warn
 from rkwidgets.distillation.mesh import Mesh
-from rkwidgets.distillation.mixture import checked_names, mixing_doubts, model_for, saturated
+from rkwidgets.distillation.mixture import checked_names, mixture_doubts, model_for, saturated
 from rkwidgets.distillation.model import Model
 from rkwidgets.distillation.solution import Solution, solution_of
 from rkwidgets.distillation.solver import solve_mesh
 from rkwidgets.distillation.wang_henke import Pass, bubble_point_passes, solve_by_passes
 
-_MOST_STAGES = 2000
+_MOST_STAGES = 1000
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,9 @@ class SideDraw:
 
     def __post_init__(self) -> None:
         one_of("phase", self.phase, ("liquid", "vapour"))
-        _keep(self, stage=_whole("stage", self.stage, 1), rate=number("rate", self.rate, at_least=0))
+        _keep(
+            self, stage=_whole("stage", self.stage, 1), rate=number("rate", self.rate, at_least=0)
+        )
 
 
 @dataclass(frozen=True)
@@ -109,7 +111,7 @@ class Column:
 
     def __post_init__(self) -> None:
         stages = _whole("stages", self.stages, 2)
-        pressure = numbers("pressure", self.pressure, at_least=1)
+        pressure = numbers("pressure (in Pa)", self.pressure, at_least=100)
         if pressure.shape not in ((), (stages,)):
             raise ValueError(
                 f"pressure must be one value, or one for each of the {stages} stages; "
@@ -122,7 +124,7 @@ class Column:
             components=checked_names(self.components),
             stages=stages,
             pressure=tuple(pressure.tolist()) if pressure.ndim else float(pressure),
-            feeds=_placed("feeds", self.feeds, Feed, 1, stages),
+            feeds=_placed("feeds", self.feeds, Feed, 2, stages),
             side_draws=_placed("side_draws", self.side_draws, SideDraw, 2, stages - 1),
             duties=_placed("duties", self.duties, StageDuty, 2, stages - 1),
             reflux_ratio=number("reflux_ratio", self.reflux_ratio, above=0),
@@ -142,7 +144,7 @@ class Column:
         solver = solvers[one_of("method", method, solvers)]
         present = np.any([feed.flows for feed in self.feeds], axis=0)
         mesh = self._mesh(present)
-        for doubt in mixing_doubts(mesh.model):
+        for doubt in mixture_doubts(mesh.model):
             warn(doubt)
         solved = solution_of(mesh, solver(mesh), tuple(self.components), present)
         for doubt in mesh.model.doubts(solved.T, solved.P):
@@ -180,7 +182,7 @@ class Column:
         mesh = self._mesh(np.ones(len(self.components), dtype=np.bool_))
         passes = bubble_point_passes(mesh, T, V, K, _whole("max_passes", max_passes, 1))
         used = np.array([passes[0].T, *(one.new_T for one in passes)])
-        for doubt in (*mixing_doubts(mesh.model), *mesh.model.doubts(used, mesh.P)):
+        for doubt in (*mixture_doubts(mesh.model), *mesh.model.doubts(used, mesh.P)):
             warn(doubt)
         return passes
 

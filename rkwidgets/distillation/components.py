@@ -3,9 +3,11 @@
 import csv
 import difflib
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +27,7 @@ class Component:
     omega: float
     heat_capacity: tuple[float, ...]  # ideal gas: Cp/R = Σ a_k T^k, k = 0 to 4
     wagner: tuple[float, ...]  # vapour pressure: the fit's own Tc and Pc, then a, b, c, d
+    doubts: tuple[str, ...] = ()
 
 
 def look_up(name: str) -> Component:
@@ -58,14 +61,20 @@ def from_chemicals(name: str) -> Component:
         raise ValueError(f"No component is named {name!r}. {_suggestion(name)}") from None
     cas = record.CASs
     Tc, Pc, omega = chemicals.Tc(cas), chemicals.Pc(cas), chemicals.omega(cas)
+    atoms, doubts = chemicals.simple_formula_parser(record.formula), []
+    if name.lower() not in (cas, record.common_name.lower(), record.iupac_name.lower()):
+        doubts.append(f"{name!r} is taken to be {record.common_name} (CAS {cas}).")
     heat_capacity = _heat_capacity(cas)
+    if heat_capacity is None and {"C", "H"} <= set(atoms):
+        heat_capacity = _estimated_heat_capacity(atoms, record.MW)
+        doubts.append(f"The heat capacity of {name} is estimated from its formula.")
     if Tc is None or Pc is None or omega is None or heat_capacity is None:
         raise ValueError(
             f"{name!r} ({record.common_name}) has no critical constants or gas heat capacity on "
-            f"record, so it cannot be distilled here. {_suggestion(name)}"
+            "record, so it cannot be distilled here."
         )
-    family = _family(chemicals.simple_formula_parser(record.formula))
-    return Component(name, cas, family, Tc, Pc, omega, heat_capacity, _wagner(cas, Tc, Pc, omega))
+    wagner = _wagner(cas, Tc, Pc, omega)
+    return Component(name, cas, _family(atoms), Tc, Pc, omega, heat_capacity, wagner, (*doubts,))
 
 
 def _suggestion(name: str) -> str:
@@ -83,22 +92,34 @@ def _heat_capacity(cas: str) -> tuple[float, ...] | None:
     from chemicals.heat_capacity import Cp_data_Poling, TRC_gas_data, TRCCp
 
     if cas in Cp_data_Poling.index:
-        terms = tuple(float(Cp_data_Poling.at[cas, f"a{k}"]) for k in range(5))
+        terms = _row(Cp_data_Poling, cas, [f"a{k}" for k in range(5)])
         if all(map(math.isfinite, terms)):
             return terms
     if cas in TRC_gas_data.index:
-        terms = tuple(float(TRC_gas_data.at[cas, f"a{k}"]) for k in range(8))
-        T = np.linspace(max(200.0, TRC_gas_data.at[cas, "Tmin"]), 800.0, 25)
-        reduced = [TRCCp(point, *terms) / GAS_CONSTANT for point in T]
-        return tuple(np.polynomial.polynomial.polyfit(T, reduced, 4).tolist())
+        coldest, *fit = _row(TRC_gas_data, cas, ["Tmin", *(f"a{k}" for k in range(8))])
+        return _quartic(lambda T: TRCCp(T, *fit), max(200.0, coldest))
     return None
+
+
+def _estimated_heat_capacity(atoms: dict[str, int], molar_mass: float) -> tuple[float, ...]:
+    from chemicals.heat_capacity import Lastovka_Shaw
+
+    atoms_a_gram = sum(atoms.values()) / molar_mass
+    estimate: Callable[..., float] = Lastovka_Shaw
+    return _quartic(lambda T: estimate(T, atoms_a_gram, MW=molar_mass), 200.0)
+
+
+def _quartic(heat_capacity: Callable[[float], float], coldest: float) -> tuple[float, ...]:
+    T = np.linspace(coldest, 800.0, 25)
+    reduced = [heat_capacity(point) / GAS_CONSTANT for point in T.tolist()]
+    return tuple(np.polynomial.polynomial.polyfit(T, reduced, 4).tolist())
 
 
 def _wagner(cas: str, Tc: float, Pc: float, omega: float) -> tuple[float, ...]:
     from chemicals.vapor_pressure import Psat_data_WagnerPoling as fits
 
     if cas in fits.index:
-        return tuple(float(fits.at[cas, column]) for column in ("Tc", "Pc", "A", "B", "C", "D"))
+        return _row(fits, cas, ["Tc", "Pc", "A", "B", "C", "D"])
     # Ambrose and Walton's (1989) corresponding-states equation has the same form.
     terms = [
         (-5.97616, -5.03365, -0.64771),
@@ -107,6 +128,10 @@ def _wagner(cas: str, Tc: float, Pc: float, omega: float) -> tuple[float, ...]:
         (-1.06841, -7.46628, 3.25259),
     ]
     return (Tc, Pc, *(f0 + omega * f1 + omega**2 * f2 for f0, f1, f2 in terms))
+
+
+def _row(table: Any, cas: str, columns: list[str]) -> tuple[float, ...]:
+    return tuple(float(table.at[cas, column]) for column in columns)
 
 
 def _family(atoms: dict[str, int]) -> str:

@@ -75,14 +75,22 @@ class DePriester(_IdealSolution):
     def rough_ln_k(self, T: FloatArray, P: FloatArray) -> FloatArray:
         a1, a2, a6, b1, b2, b3 = self._terms
         t, p = 1.8 * T[..., None], P[..., None] / PSI
-        return np.asarray((a1 / t + a2) / t + (a6 + b1 * np.log(p) + (b2 / p + b3) / p))
+        by_pressure = a6 + b1 * np.log(p) + (b2 / p + b3) / p
+        # Far below the charts' pressures the fit would overflow.
+        return np.asarray((a1 / t + a2) / t + np.minimum(by_pressure, 100))
 
     def doubts(self, T: FloatArray, P: FloatArray) -> list[str]:
         ranges = [(T, 365 / 1.8, 852 / 1.8, "K"), (P / 1e5, 1.013, 870 * PSI / 1e5, "bar")]
-        return [
+        doubts = [
             f"The DePriester fit holds from {low:.4g} to {high:.4g} {unit}, and is used here at "
             f"{values.min() if values.min() < low else values.max():.4g} {unit}. "
             "Compare with thermo='srk'."
             for values, low, high, unit in ranges
             if values.min() < low or values.max() > high
         ]
+        if T.max() > 365 and any(c.cas == shipped()["n-nonane"].cas for c in self.components):
+            doubts.append(
+                "The DePriester fit for n-nonane is far too low above 365 K: it boils 27 K too "
+                "high at 1 atm, above n-decane. Choose thermo='srk'."
+            )
+        return doubts

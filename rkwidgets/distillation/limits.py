@@ -9,7 +9,9 @@ from numpy.typing import ArrayLike
 from rkwidgets._checks import FloatArray, number, numbers
 
 
-def fenske(volatility: ArrayLike, flows: ArrayLike, *, distillate: float, stages: float) -> FloatArray:
+def fenske(
+    volatility: ArrayLike, flows: ArrayLike, *, distillate: float, stages: float
+) -> FloatArray:
     """Return each component's flow in the distillate at total reflux.
 
     d_i/b_i = θ α_i^N, with θ such that Σ d_i = D. `flows` is the feed, in the unit of `distillate`.
@@ -66,10 +68,12 @@ def underwood(
         )
     # Components of one volatility move as one, and the lightest comes first.
     distinct, group = np.unique(-alpha, return_inverse=True)
-    lumped = np.bincount(group, fed)
+    lumped = np.bincount(group, fed).astype(np.float64)
     present = lumped > 0
     shares = np.zeros((len(vapour), len(lumped)))
-    shares[:, present] = _recoveries(-distinct[present], lumped[present], distillate, vapour, feed_vapour)
+    shares[:, present] = _recoveries(
+        -distinct[present], lumped[present], distillate, vapour, feed_vapour
+    )
     return np.asarray(shares[:, group] * fed).reshape(*reflux.shape, len(fed))
 
 
@@ -86,11 +90,13 @@ def _recoveries(
         shares = np.zeros_like(totals)
         shares[:, :first] = 1
         rows, run = [*range(first, last), -1], slice(first, last + 1)
-        shares[:, run] = np.linalg.solve(weights[rows, run], (totals - shares @ weights.T)[:, rows].T).T
+        shares[:, run] = np.linalg.solve(
+            weights[rows, run], (totals - shares @ weights.T)[:, rows].T
+        ).T
         misfit = np.hstack([-shares, shares - 1, shares @ weights.T / totals - 1]).max(axis=1)
         better = misfit < least
         best[better], least[better] = shares[better], misfit[better]
-    return np.clip(best, 0, 1)
+    return np.asarray(np.clip(best, 0, 1))
 
 
 def _terms(alpha: FloatArray, fed: FloatArray, k: int, feed_vapour: float) -> FloatArray:

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rkwidgets._checks import FloatArray
 from rkwidgets.distillation.model import Model
@@ -51,6 +52,10 @@ class Mesh:
         return drawn
 
     @cached_property
+    def draw_stages(self) -> NDArray[np.intp]:
+        return np.flatnonzero(self.side_liquid + self.W)
+
+    @cached_property
     def top_vapour(self) -> float:
         return 0.0 if self.total_condenser else self.distillate
 
@@ -89,13 +94,13 @@ class Mesh:
         gained[0] = 0
         V = np.empty_like(gained)
         V[0] = self.top_vapour
-        V[1:] = (self.reflux_ratio + 1) * self.distillate - self.F[0] - np.cumsum(gained[:-1])
+        V[1:] = (self.reflux_ratio + 1) * self.distillate - np.cumsum(gained[:-1])
         return V
 
     def balanced_vapour(self, h: FloatArray) -> FloatArray:
         """Return V from the energy balances around the top of the column, stage by stage."""
         liquid, vapour = h
-        second = (self.reflux_ratio + 1) * self.distillate - self.F[0]
+        second = (self.reflux_ratio + 1) * self.distillate
         added = self.heat - self.U * liquid - self.W * vapour
         added[0] = self.reflux_ratio * self.distillate * liquid[0] - second * vapour[1]
         V = np.empty_like(added)

@@ -41,7 +41,7 @@ class Mixture:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "components", checked_names(self.components))
-        for doubt in mixing_doubts(self._model):
+        for doubt in mixture_doubts(self._model):
             warn(doubt)
 
     def k_values(self, T: ArrayLike, P: ArrayLike, x: ArrayLike, y: ArrayLike) -> FloatArray:
@@ -149,18 +149,20 @@ def _built(components: tuple[str, ...], thermo: str) -> Model:
     return MODELS[thermo](found)
 
 
-def mixing_doubts(model: Model) -> list[str]:
-    """Return a warning for a liquid so far from ideal that none of the models describes it."""
+def mixture_doubts(model: Model) -> list[str]:
+    """Return warnings about the components, and about a liquid too far from ideal."""
+    doubts = [doubt for c in model.components for doubt in c.doubts]
     advice = "needs activity coefficients, which these models lack: they will miss any azeotrope."
-    polar = [c.name for c in model.components if c.family == "polar"]
-    if polar and len(model.components) > 1:
-        return [f"A mixture with polar components ({', '.join(polar)}) {advice}"]
+    if len(model.components) > 1 and (
+        polar := [c for c in model.components if c.family == "polar"]
+    ):
+        return [*doubts, f"A mixture with {' and '.join(c.name for c in polar)} {advice}"]
     for ring, chain in product(model.components, repeat=2):
         if (ring.family, chain.family) == ("aromatic", "aliphatic") and abs(
             ring.Tc - chain.Tc
         ) < 60:
-            return [f"The close-boiling pair {ring.name} and {chain.name} {advice}"]
-    return []
+            return [*doubts, f"The close-boiling pair {ring.name} and {chain.name} {advice}"]
+    return doubts
 
 
 def saturated(
@@ -185,6 +187,8 @@ def no_boiling_point(model: Model, P: float, z: FloatArray, kind: str = "bubble"
             f"{start}: that much {' and '.join(gases)} does not dissolve at any temperature. "
             "Leave it out, or give a feed with q = 0 to a column with a partial condenser."
         )
+    if 0.2 * (z @ model.Pc) > P:
+        return f"{start} in this model. Check that the pressure is in Pa, or change the model."
     return (
         f"{start}: the pressure is in or above its critical region (near "
         f"{z @ model.Pc / 1e5:.3g} bar), where liquid and vapour become one. Lower the pressure."

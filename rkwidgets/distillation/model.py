@@ -43,11 +43,11 @@ class Model(ABC):
 
     def rough_ln_k(self, T: FloatArray, P: FloatArray) -> FloatArray:
         """Return ln K without knowing the compositions, by Wilson's (1968) equation."""
-        return np.log(self.Pc / P[..., None]) + self._wilson - self.slope / T[..., None]
+        return np.asarray(np.log(self.Pc / P[..., None]) + self._wilson - self.slope / T[..., None])
 
     def gas_enthalpies(self, T: FloatArray) -> FloatArray:
         """Return each component's ideal-gas enthalpy [J/mol], zero at 298.15 K."""
-        return T[..., None] ** _POWERS @ self._heat - self._heat_at_reference
+        return np.asarray(T[..., None] ** _POWERS @ self._heat - self._heat_at_reference)
 
     def latent_heats(self, T: FloatArray) -> FloatArray:
         """Pitzer's correlation. Above 0.95 Tc it fades smoothly, for a gas that is dissolved."""
@@ -62,7 +62,7 @@ class Model(ABC):
 
     def rough_boiling(self, P: FloatArray, z: FloatArray, side: int = 1) -> FloatArray:
         """Return the bubble (`side` 1) or dew (−1) temperature from Wilson's K values."""
-        T = 0.75 * (z @ self.Tc)
+        T: FloatArray = 0.75 * (z @ self.Tc)
         for _ in range(20):
             other = z * np.exp(side * np.maximum(Model.rough_ln_k(self, T, P), -300))
             total = other @ self.ones

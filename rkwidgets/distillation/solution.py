@@ -44,7 +44,9 @@ class Solution:
 
         columns = {"T (K)": self.T, "P (Pa)": self.P, "L (mol/s)": self.L, "V (mol/s)": self.V}
         for symbol, fractions in (("x", self.x), ("y", self.y)):
-            columns |= {f"{symbol} {name}": fractions[:, i] for i, name in enumerate(self.components)}
+            columns |= {
+                f"{symbol} {name}": fractions[:, i] for i, name in enumerate(self.components)
+            }
         return pd.DataFrame(columns, index=pd.RangeIndex(1, len(self.T) + 1, name="stage"))
 
 
@@ -59,4 +61,6 @@ def solution_of(
     top = mesh.distillate * (x if mesh.total_condenser else y)[0]
     T, P, L, V, x, y, top, bottom = map(frozen, (T, mesh.P, L, V, x, y, top, L[-1] * x[-1]))
     ends = float(duties[0]), float(duties[-1])
-    return Solution(components, T, P, L, V, x, y, top, bottom, *ends, outcome.residual, outcome.steps)
+    return Solution(
+        components, T, P, L, V, x, y, top, bottom, *ends, outcome.residual, outcome.steps
+    )

@@ -1,6 +1,7 @@
-"""Find a column's one answer, or the reason why it has none."""
+"""Find a column's steady state, or the reason why it has none."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -8,21 +9,25 @@ from rkwidgets._checks import FloatArray
 from rkwidgets.distillation.growth import grow
 from rkwidgets.distillation.mesh import Mesh
 from rkwidgets.distillation.mixture import no_boiling_point
-from rkwidgets.distillation.newton import Outcome, newton
-from rkwidgets.distillation.start import Split, nearest_split, straight_profile, theta_passes
+from rkwidgets.distillation.newton import Outcome, first_success, newton
+from rkwidgets.distillation.start import Split, splits, straight_profile, theta_passes
 
 
 def solve_mesh(mesh: Mesh) -> Outcome:
     """Return the converged column, by the quickest of three routes that reaches it."""
-    split = nearest_split(mesh)
+    choices = splits(mesh)
     # An attempt that goes astray may overflow. It fails the residual test like any other.
     with np.errstate(all="ignore"):
         V = mesh.overflow_vapour()
-        outcome = None if mesh.dry_stage(V) else _from_scratch(mesh, split)
+        looks_dry = mesh.dry_stage(V)
+        if looks_dry and mesh.constant_overflow:
+            room = np.array([mesh.liquid_flows(V)[:-1], V[1:]]) / mesh.distillate
+            raise _dry(room, mesh.reflux_ratio - room.min())
+        outcome = None if looks_dry else _from_scratch(mesh, choices)
         if outcome is None or not outcome.converged:
-            outcome = _from_higher_reflux(mesh, split, V)
+            outcome = _from_higher_reflux(mesh, choices, V)
         if not outcome.converged:
-            raise _failure(mesh, split)
+            raise _failure(mesh, choices[0].sharp_ends)
         T, _, _, xy = outcome.state
         distinct = mesh.model.distinct(T, mesh.P, xy)
     if not distinct.all():
@@ -31,42 +36,53 @@ def solve_mesh(mesh: Mesh) -> Outcome:
     return outcome
 
 
-def _from_scratch(mesh: Mesh, split: Split) -> Outcome:
-    start = theta_passes(mesh, split, straight_profile(mesh, split), PASSES, damping=DAMP)
-    direct = newton(mesh, split, start, 12)
-    if direct.converged:
-        return direct
-    grown = grow(mesh, split)
-    return grown._replace(steps=direct.steps + grown.steps)
-PASSES,DAMP=5,.7
+def _from_scratch(mesh: Mesh, choices: list[Split]) -> Outcome:
+    routes = (partial(_direct, 8, 0.7), partial(_direct, 30, 0.3), grow)
+    return first_success(route(mesh, split) for route in routes for split in choices)
 
-def _from_higher_reflux(mesh: Mesh, split: Split, V: FloatArray) -> Outcome:
+
+def _direct(passes: int, damping: float, mesh: Mesh, split: Split) -> Outcome:
+    start = theta_passes(mesh, split, straight_profile(mesh, split), passes, damping)
+    return newton(mesh, split, start, 20)
+
+
+def _from_higher_reflux(mesh: Mesh, choices: list[Split], V: FloatArray) -> Outcome:
     """Solve the column with ample reflux, then lower it until it is reached or a stage dries."""
     wanted, fed = mesh.reflux_ratio, mesh.F.sum()
     lacking = max(-min(V[1:].min(), mesh.liquid_flows(V).min()), 0)
     for ample in (0.5, 3.0):
-        solved = replace(mesh, reflux_ratio=wanted + (1.5 * lacking + ample * fed) / mesh.distillate)
-        outcome = _from_scratch(solved, split)
+        at = wanted + (1.5 * lacking + ample * fed) / mesh.distillate
+        outcome = _from_scratch(replace(mesh, reflux_ratio=at), choices)
         if outcome.converged:
             break
     steps, stride = outcome.steps, 0.7
-    for _ in range(200):
-        if not outcome.converged or solved.reflux_ratio == wanted:
+    for _ in range(100):
+        if not outcome.converged or at == wanted:
             return outcome._replace(steps=steps)
         # With the enthalpies held, every flow is a straight line in the reflux ratio.
-        at, (_, L, V, _) = solved.reflux_ratio, outcome.state
+        _, L, V, _ = outcome.state
         slope = (replace(mesh, reflux_ratio=at + 1).balanced_vapour(outcome.h) - V)[1:]
         room = np.array([L[:-1], V[1:]]) / slope
-        if room.min() < max(0.005 * (at - wanted), 1e-7 * at) and at - room.min() > wanted:
+        stalled = stride < 0.01
+        # Only a short extrapolation to zero flow shows that the stage does run dry.
+        near = (0.5 if stalled else 0.01) * (at - wanted)
+        if room.min() < near or room.min() < 1e-7 * at < at - wanted:
             raise _dry(room, at - room.min())
+        if stalled:
+            break
         lower = replace(mesh, reflux_ratio=max(at - stride * room.min(), wanted))
         V = lower.balanced_vapour(outcome.h)
-        trial = newton(lower, split, outcome.state._replace(L=lower.liquid_flows(V), V=V), 12)
+        start = outcome.state._replace(L=lower.liquid_flows(V), V=V)
+        trial = first_success(newton(lower, split, start, 12) for split in choices)
         steps += trial.steps
+        if not trial.converged:
+            # A composition front may have to leap, which only a fresh start can follow.
+            trial = _from_scratch(lower, choices)
+            steps += trial.steps
         if trial.converged:
-            solved, outcome, stride = lower, trial, min(1.5 * stride, 0.9)
-        elif (stride := stride / 3) < 1e-5:
-            break
+            at, outcome, stride = lower.reflux_ratio, trial, min(1.5 * stride, 0.9)
+        else:
+            stride /= 3
     return outcome._replace(converged=False)
 
 
@@ -85,14 +101,13 @@ def _dry(room: FloatArray, least_reflux: float) -> ValueError:
     )
 
 
-def _failure(mesh: Mesh, split: Split) -> Exception:
-    model, fed = mesh.model, mesh.feed.sum(axis=0)
-    ends = model.normalised(np.array([split.sharp_distillate, fed - split.sharp_distillate]))
+def _failure(mesh: Mesh, ends: FloatArray) -> Exception:
+    model = mesh.model
     for name, j, side in (("bottoms", -1, 1), ("distillate", 0, 1 if mesh.total_condenser else -1)):
         if not model.saturate(mesh.P[[j]], ends[[j]], side)[3][0]:
             cause = no_boiling_point(model, mesh.P[j], ends[j], "bubble" if side > 0 else "dew")
             return ValueError(f"The {name} cannot be made. {cause}")
     return RuntimeError(
         "The column did not converge. It may be close to its critical region or to running dry: "
-        "lower the pressure, or change the reflux ratio or the distillate rate."
+        "lower the pressure, use fewer stages, or change the reflux ratio or the distillate rate."
     )

@@ -1,6 +1,7 @@
 """A starting profile that needs no guess: bubble-point passes with Holland's θ correction."""
 
 import math
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ TRACE = 1e-280
 class Split(NamedTuple):
     """The distillate rate, restated about the nearest perfect split.
 
-    heavy in the distillate + `short` = light in the other products + `over`.
+    heavy in the upper products + `short` = light in the lower products + `over`.
 
     At a perfect split both sides may be 1e-20 of the feed. Their ratio still fixes where the
     composition front sits, long after Σ d_i = D has lost it in rounding.
@@ -25,28 +26,40 @@ class Split(NamedTuple):
     light: FloatArray  # 1 for each light component, 0 for each heavy one
     short: float
     over: float
-    sharp_distillate: FloatArray
+    upper_draws: int  # how many of the stages with a side draw count as upper products
+    sharp_ends: FloatArray  # the distillate and the bottoms, were every split sharp
+
+    def upper(self, mesh: Mesh) -> FloatArray:
+        """Return 1 for each stage that gives an upper product, and 0 for the rest."""
+        upper = np.zeros(len(mesh.P))
+        upper[0] = upper[mesh.draw_stages[: self.upper_draws]] = 1
+        return upper
 
 
-def nearest_split(mesh: Mesh) -> Split:
-    """Divide the components into light and heavy where their feed best matches the distillate."""
+def splits(mesh: Mesh) -> list[Split]:
+    """Return a split for each gap between two products, the nearest to perfect first."""
     fed, P = mesh.feed.sum(axis=0), mesh.P[:1]
     T = np.array([0.7 * (fed @ mesh.model.Tc) / fed.sum()])
     order = np.argsort(-mesh.model.rough_ln_k(T, P)[0])
-    excess = mesh.distillate - np.concatenate([[0], np.cumsum(fed[order])])
-    cut = int(abs(excess).argmin())
-    light, sharp = np.zeros((2, len(fed)))
-    light[order[:cut]] = 1
-    sharp[order] = np.minimum(np.maximum(excess[:-1], 0), fed[order])
-    over = float(excess[cut]) if abs(excess[cut]) > 1e-14 * mesh.distillate else 0.0
-    return Split(light, max(-over, 0), max(over, 0), sharp)
+    lighter = np.concatenate([[0], np.cumsum(fed[order])])
+    rates = list(accumulate([mesh.distillate, *(mesh.side_liquid + mesh.W)[mesh.draw_stages]]))
+    ends = np.empty((2, len(fed)))
+    shares = [rates[0] - lighter[:-1], lighter[1:] - rates[-1]]
+    ends[:, order] = np.minimum(np.maximum(shares, 0), fed[order])
+    found = []
+    for draws, rate in enumerate(rates):
+        cut = int(abs(rate - lighter).argmin())
+        light, over = np.zeros(len(fed)), float(rate - lighter[cut])
+        light[order[:cut]] = 1
+        over = over if abs(over) > 1e-14 * rate else 0.0
+        found.append(Split(light, max(-over, 0), max(over, 0), draws, mesh.model.normalised(ends)))
+    return sorted(found, key=lambda split: split.short + split.over)
 
 
 def straight_profile(mesh: Mesh, split: Split) -> State:
     """Return straight lines between the products of a sharp split, with constant overflow."""
-    model, fed = mesh.model, mesh.feed.sum(axis=0)
-    ends = model.normalised(np.array([split.sharp_distillate, fed - split.sharp_distillate]))
-    top, bottom = model.rough_boiling(mesh.P[[0, -1]], ends)
+    ends = split.sharp_ends
+    top, bottom = mesh.model.rough_boiling(mesh.P[[0, -1]], ends)
     depth = np.arange(len(mesh.P)) / (len(mesh.P) - 1)
     x = ends[0] + depth[:, None] * (ends[1] - ends[0])
     V = kept_wet(mesh, mesh.overflow_vapour())
@@ -63,22 +76,27 @@ def kept_wet(mesh: Mesh, V: FloatArray) -> FloatArray:
 def theta_passes(mesh: Mesh, split: Split, state: State, passes: int, damping: float) -> State:
     """Improve a profile by bubble-point passes on composition-free K values.
 
-    Each pass moves T by the share `damping` of the way to the new bubble points.
+    Each pass moves T by the share `damping` of the way to the new bubble points, until it rests.
     Holland, Fundamentals of Multicomponent Distillation (1981), ch. 2.
     """
     model, (T, L, V, xy) = mesh.model, state
     fed, x = mesh.feed.sum(axis=0), xy[0]
     K = np.exp(np.maximum(model.rough_ln_k(T, mesh.P), -100))
+    drawn = np.array([mesh.U, mesh.W])[..., None]
+    drawn[1, 0], drawn[0, -1] = V[0], L[-1]
+    upper = split.upper(mesh)
+    groups = np.array([upper, 1 - upper])
     for _ in range(passes):
         raw = np.maximum(thomas(mesh, L, V, K)[2], TRACE)
-        top = raw[0] * (mesh.U[0] + V[0] * K[0])
-        rest = L[-1] * raw[-1] + mesh.side_liquid @ raw + mesh.W @ (K * raw)
+        top, rest = groups @ ((drawn[0] + drawn[1] * K) * raw)
         x = model.normalised(raw * (fed / (top + _theta(split, fed, top, rest) * rest)))
         y = K * x
         total = y @ model.ones
         change = damping * np.log(total) * total / (y @ model.slope) * T
         T = np.minimum(np.maximum(T / np.maximum(1 + change, 0.5), COLDEST), HOTTEST)
         K = np.exp(np.maximum(model.rough_ln_k(T, mesh.P), -100))
+        if abs(change).max() < 0.002 * damping:
+            break
     return State(T, L, V, np.array([x, model.normalised(K * x)]))
 
 

@@ -12,7 +12,7 @@ from rkwidgets.distillation.mesh import TOLERANCE, Mesh, State
 from rkwidgets.distillation.mixture import saturated
 from rkwidgets.distillation.model import COLDEST, HOTTEST
 from rkwidgets.distillation.newton import Outcome
-from rkwidgets.distillation.start import kept_wet, nearest_split, straight_profile
+from rkwidgets.distillation.start import kept_wet, splits, straight_profile
 from rkwidgets.distillation.thomas import thomas
 
 _MOST_PASSES = 500
@@ -75,7 +75,7 @@ def bubble_point_passes(
     mesh: Mesh, T: ArrayLike | None, V: ArrayLike | None, K: ArrayLike | None, most: int
 ) -> tuple[Pass, ...]:
     """Check the first guesses, supply those that are missing, and make the passes."""
-    start = straight_profile(mesh, nearest_split(mesh))
+    start = straight_profile(mesh, splits(mesh)[0])
     T = start.T if T is None else _guess("T", T, mesh.P.shape, COLDEST, HOTTEST)
     V = start.V if V is None else _guess("V", V, mesh.P.shape, 0, None)
     V[:2] = mesh.overflow_vapour()[:2]

@@ -22,7 +22,7 @@ def simple(seed):
         components=[ALKANES[i] for i in sorted(random.choice(len(ALKANES), count, replace=False))],
         stages=stages,
         pressure=1.2e5 * (20 / 1.2) ** random.random(),
-        feeds=[Feed(int(random.integers(1, stages + 1)), flows)],
+        feeds=[Feed(int(random.integers(2, stages + 1)), flows)],
         reflux_ratio=0.2 * 125 ** random.random(),
         distillate=random.uniform(0.03, 0.96) * flows.sum(),
         thermo=MODELS[seed % 4],
@@ -61,7 +61,7 @@ def elaborate(seed):
         column,
         pressure=column.pressure * np.linspace(random.uniform(0.8, 1), 1, stages),
         feeds=[
-            Feed(random.integers(1, stages + 1), flows * share, random.uniform(-0.3, 1.3))
+            Feed(random.integers(2, stages + 1), flows * share, random.uniform(-0.3, 1.3))
             for share in shares
         ],
         side_draws=[

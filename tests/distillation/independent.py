@@ -1,0 +1,139 @@
+"""Check a solved column with none of the library's code: thermo's and chemicals' properties,
+and the MESH equations written out stage by stage."""
+
+import math
+from functools import cache
+
+import chemicals
+import numpy as np
+from chemicals.heat_capacity import Poling_integral
+from scipy.optimize import brentq
+from thermo import PRMIX, SRKMIX
+
+from rkwidgets.distillation.components import look_up
+from rkwidgets.distillation.ideal import _MCWILLIAMS
+
+
+class Properties:
+    """K values and enthalpies for one stage at a time, from the same tabulated constants."""
+
+    def __init__(self, names, thermo):
+        self.components, self.thermo = [look_up(name) for name in names], thermo
+        self.constants = {
+            key + "s": [getattr(c, key) for c in self.components] for key in ("Tc", "Pc", "omega")
+        }
+
+    def at(self, T, P, x, y):
+        """Return K, and the enthalpies of the liquid and the vapour."""
+        T, P = float(T), float(P)
+        gas = np.array([_gas_enthalpy(c, T) - _gas_enthalpy(c, 298.15) for c in self.components])
+        if self.thermo in ("raoult", "depriester"):
+            k_value = _raoult if self.thermo == "raoult" else _chart
+            latent = [_latent_heat(c, T) for c in self.components]
+            return (
+                np.array([k_value(c, T, P) for c in self.components]),
+                x @ (gas - latent),
+                y @ gas,
+            )
+        kind = SRKMIX if self.thermo == "srk" else PRMIX
+        liquid, vapour = (kind(T=T, P=P, zs=z.tolist(), **self.constants) for z in (x, y))
+        # thermo names a lone root by a rule of its own.
+        low, high = "g" if liquid.phase == "g" else "l", "l" if vapour.phase == "l" else "g"
+        ln_k = np.subtract(getattr(liquid, f"lnphis_{low}"), getattr(vapour, f"lnphis_{high}"))
+        departures = getattr(liquid, f"H_dep_{low}"), getattr(vapour, f"H_dep_{high}")
+        return np.exp(ln_k), x @ gas + departures[0], y @ gas + departures[1]
+
+    def saturated(self, P, z, side):
+        """Return T and the enthalpy of z at its bubble point (side 1) or dew point (−1)."""
+        Tc, Pc, omega = map(np.array, self.constants.values())
+
+        def wilson(T):
+            return Pc / P * np.exp(5.373 * (1 + omega) * (1 - Tc / T))
+
+        T = brentq(lambda T: math.log(z @ wilson(T) ** side), 50, 900)
+        other = z * wilson(T) ** side
+        for _ in range(500):
+            K, *h = self.at(T, P, *(z, other / other.sum())[::side])
+            before, other = other, z * K**side
+            if abs(other - before).max() < 1e-13 and abs(other.sum() - 1) < 1e-12:
+                return T, h[side < 0]
+            T *= 1 - side * math.log(other.sum()) * T / (other / other.sum() @ Tc * 9)
+        raise AssertionError("the check found no saturation point")
+
+
+@cache
+def properties(names, thermo):
+    return Properties(names, thermo)
+
+
+def worst_residual(column, solved):
+    """Return the largest residual, with each component's balances relative to its own feed."""
+    model, last = properties(column.components, column.thermo), column.stages - 1
+    P = np.broadcast_to(column.pressure, column.stages)
+    L, V, x, y = solved.L, solved.V, solved.x, solved.y
+    assert min(x.min(), y.min(), V[0]) >= 0
+    assert min(L.min(), V[1:].min()) > 0
+    K, h, H = map(np.array, zip(*map(model.at, solved.T, P, x, y), strict=True))
+    fed, (heat, U, W, boiled) = np.zeros_like(x), np.zeros((4, column.stages))
+    for feed in column.feeds:
+        j, rate = feed.stage - 1, sum(feed.flows)
+        fed[j] += feed.flows
+        boiled[j] += (1 - feed.q) * rate
+        for side, share in ((1, feed.q), (-1, 1 - feed.q)):
+            if share:
+                heat[j] += (
+                    share * rate * model.saturated(P[j], np.divide(feed.flows, rate), side)[1]
+                )
+    if column.constant_molar_overflow:
+        h, H = 0 * h, 0 * H - solved.condenser_duty / (V[1] - V[0])
+        heat = boiled * H
+    for draw in column.side_draws:
+        (U if draw.phase == "liquid" else W)[draw.stage - 1] += draw.rate
+    for duty in column.duties:
+        heat[duty.stage - 1] += duty.heat
+    heat[[0, last]] += solved.condenser_duty, solved.reboiler_duty
+    U[0] = column.distillate if column.condenser == "total" else 0
+    total, each = fed.sum(), np.where(fed.any(axis=0), fed.sum(axis=0), 1)
+    errors = [
+        (L[0] - column.reflux_ratio * column.distillate) / total,
+        (U[0] + V[0] - column.distillate) / total,
+        (fed.sum(axis=0) - U @ x - W @ y - V[0] * y[0] - L[last] * x[last]) / each,
+    ]
+    for j in range(column.stages):
+        material = fed[j] - (L[j] + U[j]) * x[j] - (V[j] + W[j]) * y[j]
+        energy = heat[j] - (L[j] + U[j]) * h[j] - (V[j] + W[j]) * H[j]
+        if j > 0:
+            material, energy = material + L[j - 1] * x[j - 1], energy + L[j - 1] * h[j - 1]
+        if j < last:
+            material, energy = material + V[j + 1] * y[j + 1], energy + V[j + 1] * H[j + 1]
+        errors += [material / total, energy / (total * 3e4), K[j] * x[j] - y[j]]
+        errors += [x[j].sum() - 1, y[j].sum() - 1]
+    return float(abs(np.concatenate(errors, axis=None)).max())
+
+
+def _gas_enthalpy(component, T):
+    return Poling_integral(T, *component.heat_capacity)
+
+
+def _latent_heat(component, T):
+    Tc, omega = component.Tc, component.omega
+    if 0.95 * Tc >= T:
+        return chemicals.Pitzer(T, Tc, omega)
+    # The library's own continuation, for a gas that is dissolved.
+    tau = 0.05 * math.exp((0.95 - T / Tc) / 0.05)
+    return 8.314462618 * Tc * (7.08 * tau**0.354 + 10.95 * omega * tau**0.456)
+
+
+def _raoult(component, T, P):
+    Tc, Pc, a, *_ = component.wagner
+    return (
+        chemicals.Wagner(T, *component.wagner) if Tc > T else Pc * math.exp(a * (Tc / T - 1))
+    ) / P
+
+
+def _chart(component, T, P):
+    a1, a2, a6, b1, b2, b3 = _MCWILLIAMS[component.name]
+    rankine, psia = 1.8 * T, P / 6894.757293168361
+    return math.exp(
+        a1 / rankine**2 + a2 / rankine + a6 + b1 * math.log(psia) + b2 / psia**2 + b3 / psia
+    )
