@@ -47,11 +47,11 @@ class _Survey:
                 raise ValueError(f"There is nothing to read: {name} is empty.")
             shown = f"Line {lines[-1] + 1} has {quote(grid.text(lines[-1]))}"
             raise ValueError(f"There are no rows of numbers in {name}. {shown}.")
-        self.counts = self.values.sum(axis=0)
+        self.counts = self.values.sum(axis=0, dtype=np.int16)
         # Rows rich in values outvote any number of "name, value" lines above them.
-        weights = self.counts.astype(np.float64) ** 3
-        votes = np.array([weights[column].sum() for column in self.values])
-        against = np.array([weights[column].sum() for column in self.words])
+        weights = np.square(self.counts, dtype=np.float64) * self.counts
+        votes = np.array([weights.sum(where=column) for column in self.values])
+        against = np.array([weights.sum(where=column) for column in self.words])
         self.numeric = (votes > against) if (votes > against).any() else votes == votes.max()
         self.main = np.flatnonzero(self.numeric & (votes >= votes[self.numeric].max() / 3))
         self.key = int(self.main[0])
@@ -241,7 +241,7 @@ class _Survey:
 
     def _in_use(self, rows: IntArray, header: list[int]) -> BoolArray:
         lines = rows if self.grid.separator == " " else np.concatenate([header, rows]).astype(int)
-        return np.asarray(self.filled[:, lines].any(axis=1))
+        return np.asarray(self.filled.take(lines, axis=1).any(axis=1))
 
     def _headings(self, header: list[int], used: list[int], rows: IntArray) -> dict[int, str]:
         table = [self.grid.row(line) for line in header]

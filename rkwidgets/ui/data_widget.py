@@ -11,7 +11,7 @@ import ipywidgets as widgets
 from rkwidgets._upload import upload_limit_mb
 from rkwidgets.tables import Series
 from rkwidgets.tables._reader import as_text
-from rkwidgets.tables._source import fetch
+from rkwidgets.tables._source import MAX_BYTES, fetch
 from rkwidgets.tables._table import Content
 from rkwidgets.ui import data_report
 from rkwidgets.ui.card import plain_words
@@ -49,9 +49,10 @@ class DataWidget:
         # An upload over the server's limit never arrives, so only the page can say so. The
         # stylesheet shows these words from the click until a new button replaces the old one.
         self._limit = styled(widgets.HTML(f"up to {limit} MB"), "rk-data-limit")
+        way_round = "Put it in this notebook's folder and use Path. " * (limit * 10**6 < MAX_BYTES)
         lost = widgets.HTML(
-            f"Nothing happens once you have chosen a file? One over {limit} MB never arrives:"
-            " put it in this notebook's folder and use Path. Before another upload, press"
+            f"Nothing happens once you have chosen a file? It may be over {limit} MB."
+            f" {way_round}Press Clear before another upload."
         )
         again = button("Clear", self._renew_upload, "Give up on the file that did not arrive")
         self._lost = styled(widgets.HBox([lost, again]), "rk-data-lost")

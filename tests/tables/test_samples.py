@@ -20,6 +20,9 @@ def test_a_procoda_log_with_a_note():
     assert (round(data.baseline, 2), data.x_unit, round(data.x[1])) == (1.26, "s", 5)
     tanks = rtd.read_tracer(SAMPLES / "rtd_procoda_baffle.xls").fit(rtd.TanksInSeries).model
     assert (round(tanks.n, 2), round(tanks.mean)) == (2.65, 260)
+    run = rtd.read_tracer(SAMPLES / "rtd_procoda_baffle.xls")
+    dispersion = run.fit(rtd.Dispersion, boundary="open-open").model
+    assert (round(dispersion.peclet, 2), round(dispersion.tau, 1)) == (3.46, 185.5)
 
 
 def test_a_procoda_log_with_three_notes():
