@@ -100,7 +100,8 @@ def without_dips(t: FloatArray, c: FloatArray, noise: float, notes: list[str]) -
     if c.min() >= 0:
         return c
     notes.append(
-        f"Readings below the baseline ({np.count_nonzero(c < 0)}) are averaged with their "
+        f"The readings that dip below the baseline, {np.count_nonzero(c < 0)} in all, are averaged "
+        "with their "
         "neighbours, so that E is never negative."
     )
     smooth = _readings.rising(running)

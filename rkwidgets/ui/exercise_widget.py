@@ -90,7 +90,7 @@ class Exercise(Card):
         question = self.question
         extras = page.render(question.view, [frame(panel) for panel in question.view.panels])
         self._statement.value = f'<div class="rk-question">{to_html(question.text)}</div>{extras}'
-        unit = question.unit or ("a fraction" if question.fraction else "")
+        unit = question.unit or ("from 0 to 1" if question.fraction else "")
         self._prompt.value = f"<b>{to_html(question.symbol)}</b>" + to_html(unit and f" ({unit})")
         self._reply.value = self._verdict.value = self._help.value = ""
         self._helps_shown, self._solved = 0, False
