@@ -91,6 +91,6 @@ class DePriester(_IdealSolution):
         if T.max() > 365 and any(c.cas == shipped()["n-nonane"].cas for c in self.components):
             doubts.append(
                 "The DePriester fit for n-nonane is far too low above 365 K: it boils 27 K too "
-                "high at 1 atm, above n-decane. Choose thermo='srk'."
+                "high at 1 atm. Choose thermo='srk'."
             )
         return doubts

@@ -103,7 +103,7 @@ class Mesh:
         second = (self.reflux_ratio + 1) * self.distillate
         added = self.heat - self.U * liquid - self.W * vapour
         added[0] = self.reflux_ratio * self.distillate * liquid[0] - second * vapour[1]
-        V = np.empty_like(added)
+        V: FloatArray = np.empty_like(added)
         V[0] = self.top_vapour
         V[1:] = (self.surplus * liquid - np.cumsum(added))[:-1] / (vapour[1:] - liquid[:-1])
         return V

@@ -80,7 +80,7 @@ class Mixture:
         1.3
         """
         at = np.array([number("T", T, at_least=COLDEST, at_most=HOTTEST)])
-        pressure, feed = np.array([number("P", P, above=0)]), self._fractions("z", z)
+        pressure, feed = np.array([number("P (in Pa)", P, at_least=100)]), self._fractions("z", z)
         if feed.ndim != 1:
             raise ValueError(f"z must be one row of amounts; got shape {feed.shape}.")
         model, feed = self._model, feed[None]
@@ -108,7 +108,10 @@ class Mixture:
     def _phases(
         self, T: ArrayLike, P: ArrayLike, x: ArrayLike, y: ArrayLike
     ) -> tuple[FloatArray, FloatArray]:
-        T, P = numbers("T", T, at_least=COLDEST, at_most=HOTTEST), numbers("P", P, above=0)
+        T, P = (
+            numbers("T", T, at_least=COLDEST, at_most=HOTTEST),
+            numbers("P (in Pa)", P, at_least=100),
+        )
         x, y = self._fractions("x", x), self._fractions("y", y)
         T, P, x, y = np.broadcast_arrays(T[..., None], P[..., None], x, y)
         for doubt in self._model.doubts(T, P):
@@ -118,7 +121,7 @@ class Mixture:
         return ln_phi.reshape(2, *x.shape), h.reshape(2, *x.shape[:-1])
 
     def _saturation_temperature(self, P: ArrayLike, z: FloatArray, side: int) -> FloatArray:
-        P, z = np.broadcast_arrays(numbers("P", P, above=0)[..., None], z)
+        P, z = np.broadcast_arrays(numbers("P (in Pa)", P, at_least=100)[..., None], z)
         T, *_ = saturated(self._model, P[..., 0].ravel(), z.reshape(-1, z.shape[-1]), side)
         for doubt in self._model.doubts(T, P):
             warn(doubt)

@@ -107,6 +107,11 @@ def _failure(mesh: Mesh, ends: FloatArray) -> Exception:
         if not model.saturate(mesh.P[[j]], ends[[j]], side)[3][0]:
             cause = no_boiling_point(model, mesh.P[j], ends[j], "bubble" if side > 0 else "dew")
             return ValueError(f"The {name} cannot be made. {cause}")
+    if mesh.reflux_ratio > 1000:
+        return RuntimeError(
+            "The column did not converge. Keep the reflux ratio to 1000 or less, and use fenske "
+            "for total reflux."
+        )
     return RuntimeError(
         "The column did not converge. It may be close to its critical region or to running dry: "
         "lower the pressure, use fewer stages, or change the reflux ratio or the distillate rate."

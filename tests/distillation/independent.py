@@ -56,6 +56,7 @@ class Properties:
             K, *h = self.at(T, P, *(z, other / other.sum())[::side])
             before, other = other, z * K**side
             if abs(other - before).max() < 1e-13 and abs(other.sum() - 1) < 1e-12:
+                assert len(z[z > 0]) == 1 or abs(other - z).max() > 1e-9, "the check found K = 1"
                 return T, h[side < 0]
             T *= 1 - side * math.log(other.sum()) * T / (other / other.sum() @ Tc * 9)
         raise AssertionError("the check found no saturation point")

@@ -92,7 +92,7 @@ def test_four_hundred_stages():
         {"feeds": [Feed(6, [3e-8, 3e-8, 4e-8])], "distillate": 5e-8},
         {"reflux_ratio": 1e-4},
         {"distillate": 99.99},
-        {"pressure": 36e5},
+        {"pressure": 34e5},
         {"components": ["n-pentane", "propane", "n-butane"], "condenser": "partial"},
     ],
     ids=str,

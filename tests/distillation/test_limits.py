@@ -18,19 +18,22 @@ def test_fenske_meets_its_equation_even_at_a_perfect_split(stages):
     assert_allclose(top / bottom / (top / bottom)[-1], alpha**stages, rtol=1e-9)
 
 
-def test_a_rigorous_column_at_huge_reflux_reaches_fenske():
-    solved = Column(
-        components=["propane", "n-butane", "n-pentane"],
-        stages=7,
-        pressure=7e5,
-        feeds=[Feed(4, [30, 30, 40])],
-        reflux_ratio=50_000,
-        distillate=35,
-    ).solve()
-    alpha = np.exp(np.log(solved.y / solved.x)[1:].mean(axis=0))
-    assert_allclose(
-        fenske(alpha, [30, 30, 40], distillate=35, stages=6), solved.distillate_flows, rtol=2e-3
+def test_a_rigorous_column_tends_to_fenske_as_reflux_rises():
+    flows = [30, 30, 40]
+    high, higher = (
+        Column(
+            components=["propane", "n-butane", "n-pentane"],
+            stages=7,
+            pressure=7e5,
+            feeds=[Feed(4, flows)],
+            reflux_ratio=reflux,
+            distillate=35,
+        ).solve()
+        for reflux in (500, 1000)
     )
+    alpha = np.exp(np.log(higher.y / higher.x)[1:].mean(axis=0))
+    endless = 2 * higher.distillate_flows - high.distillate_flows  # the gap closes as 1/R
+    assert_allclose(fenske(alpha, flows, distillate=35, stages=6), endless, rtol=2e-3)
 
 
 @pytest.mark.parametrize("q", [1, 0])

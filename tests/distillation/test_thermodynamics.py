@@ -80,11 +80,11 @@ def test_thermal_condition_against_a_flash(flasher, T):
 def test_stages_near_the_critical_region_are_at_true_bubble_points(flasher):
     feeds = [Feed(4, [5, 25, 30, 25, 15])]
     solved = Column(
-        components=NAMES, stages=8, pressure=33e5, feeds=feeds, reflux_ratio=2, distillate=40
+        components=NAMES, stages=8, pressure=37e5, feeds=feeds, reflux_ratio=2, distillate=40
     ).solve()
     for T, x in zip(solved.T, solved.x.tolist(), strict=True):
-        assert flasher.flash(T=T - 0.02, P=33e5, zs=x).phase_count == 1
-        assert flasher.flash(T=T + 0.02, P=33e5, zs=x).phase_count == 2
+        assert flasher.flash(T=T - 0.02, P=37e5, zs=x).phase_count == 1
+        assert flasher.flash(T=T + 0.02, P=37e5, zs=x).phase_count == 2
 
 
 @pytest.mark.parametrize("name", ["propane", "n-pentane", "n-octane", "benzene", "dodecane"])
@@ -117,11 +117,8 @@ def test_each_depriester_line_boils_near_the_vapour_pressure_curve(name):
 
 def test_the_published_fit_for_nonane_is_warned_of():
     with pytest.warns(CourseWarning, match="n-nonane is far too low"):
-        nonane, decane = Mixture(["nonane", "decane"], "depriester").bubble_temperature(
-            101_325, np.eye(2)
-        )
+        nonane = Mixture(["nonane"], "depriester").bubble_temperature(101_325, [1])
     assert nonane - chemicals.Tb("111-84-2") == pytest.approx(27, abs=0.5)
-    assert nonane > decane
 
 
 @pytest.mark.parametrize(
@@ -156,8 +153,8 @@ def test_an_estimated_heat_capacity_is_near_the_measured_one():
         (lambda: Mixture(NAMES).bubble_temperature(1e5, [1, 1]), "one amount for each of the 5"),
         (lambda: Mixture(["propane"]).bubble_temperature(50e5, [1]), "critical region"),
         (
-            lambda: Mixture(["ethane"]).bubble_temperature(1e-300, [1]),
-            "pressure is in Pa",
+            lambda: Mixture(["ethane"]).bubble_temperature(1.5, [1]),
+            r"P \(in Pa\)",
         ),
         (lambda: Mixture(["hydrogen", "butane"]).bubble_temperature(7e5, [1, 1]), "not dissolve"),
     ],

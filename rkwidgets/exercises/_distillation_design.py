@@ -1,0 +1,147 @@
+"""Exercises on designing a column."""
+
+import math
+from collections.abc import Callable
+
+from rkwidgets import distillation, ui
+from rkwidgets.ui import format_number as shown
+
+
+@ui.exercise
+def fewest_stages(draw: ui.Draw) -> ui.Question:
+    """The fewest stages, by Fenske's equation."""
+    alpha, top, bottom = draw.number(1.6, 2.6, 0.1), draw.number(95, 99, 1), draw.number(90, 98, 1)
+    up, down = top / (100 - top), bottom / (100 - bottom)
+    answer = math.log(up * down) / math.log(alpha)
+    return ui.Question(
+        f"A column must send {top:g} % of the light key to the distillate and {bottom:g} % of the "
+        f"heavy key to the bottoms. Their relative volatility is {alpha:g}. How many stages does "
+        f"it need at total reflux? Count the reboiler but not the total condenser, and do not "
+        f"round.",
+        answer,
+        symbol="N_{min}",
+        slips=[
+            ui.Slip(answer + 1, "That counts the total condenser, which separates nothing."),
+            ui.Slip(answer - 1, "That leaves out the reboiler, which is an equilibrium stage."),
+            ui.Slip(math.log(up) / math.log(alpha), "That uses the light key alone. Use both."),
+        ],
+        hints=[
+            "α^{N} = (d/b) of the light key × (b/d) of the heavy key.",
+            f"For the light key d/b = {top:g}/{100 - top:g}.",
+        ],
+        solution=(
+            f"N_{{min}} = ln({shown(up, 4)} × {shown(down, 4)})/ln {alpha:g} = {shown(answer, 4)}."
+        ),
+    )
+
+
+@ui.exercise
+def least_reflux(draw: ui.Draw) -> ui.Question:
+    """The least reflux, by Underwood's equations."""
+    alpha, z, top = (
+        draw.number(1.8, 2.8, 0.1),
+        draw.number(0.25, 0.45, 0.05),
+        draw.number(0.9, 0.98, 0.01),
+    )
+    theta = alpha / (1 + (alpha - 1) * z)
+    light, heavy = alpha * top / (alpha - theta), (1 - top) / (1 - theta)
+    answer = light + heavy - 1
+    return ui.Question(
+        f"A boiling liquid feed holds {100 * z:.0f} % of the lighter of two components, and α = "
+        f"{alpha:g}. The distillate must be {100 * top:.0f} % pure. What is the least reflux "
+        f"ratio?",
+        answer,
+        symbol="R_{min}",
+        slips=[
+            ui.Slip(answer + 1, "That is V/D, which is R_{min} + 1."),
+            ui.Slip(light - 1, "That leaves out the heavy component's term, which is negative."),
+            ui.Slip(answer / (answer + 1), "That is L/V. The reflux ratio is L/D."),
+        ],
+        hints=[
+            "With q = 1, find θ between 1 and α from α z/(α − θ) + (1 − z)/(1 − θ) = 0.",
+            "Then R_{min} + 1 = α x_{D}/(α − θ) + (1 − x_{D})/(1 − θ).",
+        ],
+        solution=(
+            f"θ = α/(1 + (α − 1) z) = {theta:.4f}. R_{{min}} = {shown(light, 4)} − "
+            f"{shown(-heavy, 4)} − 1 = {shown(answer, 4)}."
+        ),
+    )
+
+
+@ui.exercise
+def reboiler_heat(draw: ui.Draw) -> ui.Question:
+    """The reboiler's duty with a partly vaporised feed."""
+    distillate, reflux = draw.number(30, 60, 5), draw.number(2, 5, 0.5)
+    q, latent = draw.choice([0.3, 0.4, 0.6, 0.7, 0.8]), draw.number(18, 32, 1)
+    top = (reflux + 1) * distillate
+    boiled = top - 100 * (1 - q)
+    answer = boiled * latent / 1000
+    return ui.Question(
+        f"A column takes 100 mol/s of feed with q = {q:g}, and makes {distillate:g} mol/s of "
+        f"distillate at a reflux ratio of {reflux:g}. Assume constant molar overflow, with a "
+        f"latent heat of {latent:g} kJ/mol. What is the reboiler's duty?",
+        answer,
+        symbol="Q_{R}",
+        unit="MW",
+        slips=[
+            ui.Slip(top * latent / 1000, "That is the condenser's. The feed brings some vapour."),
+            ui.Slip(
+                (top - 100 * q) * latent / 1000, "q is the feed's liquid share, not its vapour."
+            ),
+            ui.Slip((boiled - distillate) * latent / 1000, "V is (R + 1) D, and not R D."),
+        ],
+        hints=[
+            "Above the feed, V = (R + 1) D.",
+            "The feed brings (1 − q) F of that vapour. The reboiler makes the rest.",
+        ],
+        solution=(
+            f"The reboiler boils {top:g} − {100 * (1 - q):.0f} = {boiled:.4g} mol/s, which takes "
+            f"{boiled:.4g} × {latent:g} kW = {shown(answer, 4)} MW."
+        ),
+    )
+
+
+@ui.exercise
+def reflux_for_a_purity(draw: ui.Draw) -> ui.Question:
+    """Meet a specification with the rigorous column."""
+    stages, purity = int(draw.number(16, 24, 2)), draw.number(94, 98, 0.5)
+    pressure = draw.number(9, 15, 1)
+
+    def solved(reflux: float, count: int = stages, bar: float = pressure) -> distillation.Solution:
+        return distillation.Column(
+            components=["propane", "n-butane", "n-pentane"],
+            stages=count,
+            pressure=1e5 * bar,
+            feeds=[distillation.Feed(count // 2, [30, 30, 40])],
+            reflux_ratio=reflux,
+            distillate=30,
+        ).solve()
+
+    answer = _reflux_for(purity, solved)
+    duty = solved(answer).reboiler_duty / 1e6
+    return ui.Question(
+        f"Use the full explorer above, as it starts. Set {stages} stages, the feed on stage "
+        f"{stages // 2} and {pressure:g} bar. What reflux ratio makes the distillate {purity:g} % "
+        "propane?",
+        answer,
+        symbol="R",
+        tolerance=0.02,
+        slips=[
+            ui.Slip(
+                _reflux_for(purity, lambda reflux: solved(reflux, bar=6.9)),
+                "That is the answer at 6.9 bar. A higher pressure makes the split harder.",
+            ),
+            ui.Slip(answer + 1, "That is V/D. The reflux ratio is L/D."),
+        ],
+        hints=[
+            "Press Reset, set the stages, the feed stage and the pressure, then move only R.",
+            "Type a value in the box beside the slider to come between its notches.",
+        ],
+        solution=f"R = {shown(answer)} gives {purity:g} %, for {shown(duty)} MW in the reboiler.",
+    )
+
+
+def _reflux_for(purity: float, solved: Callable[[float], distillation.Solution]) -> float:
+    from scipy.optimize import brentq
+
+    return float(brentq(lambda R: 100 * solved(R).x[0, 0] - purity, 0.5, 25, rtol=1e-8))
