@@ -87,8 +87,8 @@ def _from_higher_reflux(mesh: Mesh, choices: list[Split], V: FloatArray) -> Outc
 
 
 def _dry(room: FloatArray, least_reflux: float) -> ValueError:
-    phase, j = np.unravel_index(room.argmin(), room.shape)
-    # A whole section dries at nearly the same reflux, so its cause is the useful part.
+    # A whole section dries at nearly the same reflux, so name its first stage.
+    phase, j = np.argwhere(room <= max(room.min(), 3 * room.min()))[0]
     if phase:
         what = f"Stage {j + 2} runs dry of vapour"
         cure = "raise the distillate rate, feed less vapour, or add less heat on the stages above"
