@@ -35,6 +35,15 @@ class Split(NamedTuple):
         upper[0] = upper[mesh.draw_stages[: self.upper_draws]] = 1
         return upper
 
+    def imbalance(self, mesh: Mesh, state: State) -> float:
+        """Return the logarithm of the ratio of the two sides."""
+        products = np.array([mesh.U, mesh.W])
+        products[0, -1], products[1, 0] = state.L[-1], state.V[0]
+        flows, upper = (products[..., None] * state.xy).sum(axis=0), self.upper(mesh)
+        heavy = upper @ flows @ (1 - self.light) + self.short
+        light = (1 - upper) @ flows @ self.light + self.over
+        return math.log((heavy + TRACE) / (light + TRACE))
+
 
 def splits(mesh: Mesh) -> list[Split]:
     """Return a split for each gap between two products, the nearest to perfect first."""

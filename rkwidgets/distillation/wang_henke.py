@@ -29,7 +29,8 @@ class Pass:
     5. `x` is normalised.
     6. `new_T` makes Σ K x = 1, and `y` is K x.
     7. The enthalpies [J/mol] give `new_V` through the energy balances.
-    8. `residual` is the largest scaled MESH residual at the new values.
+    8. `residual` is the largest scaled MESH residual at the new values. The pass has `converged`
+       if that is below 1e-8 and the products' impurities balance too, however small they are.
     """
 
     T: FloatArray
@@ -50,6 +51,7 @@ class Pass:
     vapour_enthalpy: FloatArray
     new_V: FloatArray
     residual: float
+    converged: bool
 
     @property
     def T_change(self) -> float:
@@ -60,12 +62,6 @@ class Pass:
     def V_change(self) -> float:
         """The largest |ΔV|/V."""
         return float(abs(self.V[1:] / self.new_V[1:] - 1).max())
-
-    @property
-    def converged(self) -> bool:
-        """Whether the MESH equations hold to 1e-8, with liquid and vapour on every stage."""
-        liquid = self.L[:-1] + (self.new_V - self.V)[1:]
-        return self.residual < TOLERANCE and bool(min(*liquid, *self.new_V[1:]) > 0)
 
     def __repr__(self) -> str:
         return f"Pass(T_change={self.T_change:.2g}, residual={self.residual:.2g})"
@@ -95,8 +91,8 @@ def solve_by_passes(mesh: Mesh) -> Outcome:
     last = passes[-1]
     if not last.converged:
         raise RuntimeError(
-            f"After {len(passes)} plain bubble-point passes the residual is still "
-            f"{last.residual:.1g}. Use solve() with its default method."
+            f"After {len(passes)} plain bubble-point passes the column has not converged. "
+            "Use solve() with its default method."
         )
     state = State(last.new_T, mesh.liquid_flows(last.new_V), last.new_V, np.array([last.x, last.y]))
     h = np.array([last.liquid_enthalpy, last.vapour_enthalpy])
@@ -104,6 +100,7 @@ def solve_by_passes(mesh: Mesh) -> Outcome:
 
 
 def _passes(mesh: Mesh, T: FloatArray, V: FloatArray, K: FloatArray) -> Iterator[Pass]:
+    split = splits(mesh)[0]
     known_T = None  # a wild guess is a poor start for a bubble point
     while True:
         L = mesh.liquid_flows(V)
@@ -114,18 +111,20 @@ def _passes(mesh: Mesh, T: FloatArray, V: FloatArray, K: FloatArray) -> Iterator
         new_T, xy, _ = saturated(mesh.model, mesh.P, mesh.model.normalised(raw_x), 1, known_T)
         ln_phi, h = mesh.phases(new_T, xy)
         new_V = mesh.balanced_vapour(h)
-        residual = mesh.residual(State(new_T, mesh.liquid_flows(new_V), new_V, xy), ln_phi, h)
+        state = State(new_T, mesh.liquid_flows(new_V), new_V, xy)
+        residual, dry = mesh.residual(state, ln_phi, h), mesh.dry_stage(new_V)
+        converged = residual < TOLERANCE and not dry and abs(split.imbalance(mesh, state)) < 1e-4
         arrays = {
             **{"T": T, "V": V, "L": L, "K": K, "A": A, "B": B, "C": C, "D": 0 - mesh.feed},
             **{"p": p + 0, "q": q, "raw_x": raw_x, "x": xy[0], "new_T": new_T, "y": xy[1]},
             **{"liquid_enthalpy": h[0], "vapour_enthalpy": h[1], "new_V": new_V},
         }
-        done = Pass(**{name: frozen(value) for name, value in arrays.items()}, residual=residual)
-        yield done
-        if done.converged:
+        kept = {name: frozen(value) for name, value in arrays.items()}
+        yield Pass(**kept, residual=residual, converged=converged)
+        if converged:
             return
         T = known_T = new_T
-        V = kept_wet(mesh, new_V) if mesh.dry_stage(new_V) else new_V
+        V = kept_wet(mesh, new_V) if dry else new_V
         K = np.exp(ln_phi[0] - ln_phi[1])
 
 

@@ -120,7 +120,7 @@ def reflux_for_a_purity(draw: ui.Draw) -> ui.Question:
     answer = _reflux_for(purity, solved)
     duty = solved(answer).reboiler_duty / 1e6
     return ui.Question(
-        f"Use the full explorer above, as it starts. Set {stages} stages, the feed on stage "
+        f"Use the first widget under “The full explorer”. Set {stages} stages, the feed on stage "
         f"{stages // 2} and {pressure:g} bar. What reflux ratio makes the distillate {purity:g} % "
         "propane?",
         answer,

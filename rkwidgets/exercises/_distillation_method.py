@@ -91,7 +91,9 @@ def thomas_sweep(draw: ui.Draw) -> ui.Question:
 @ui.exercise
 def stage_temperature(draw: ui.Draw) -> ui.Question:
     """A stage's new temperature."""
-    raw = np.array([draw.number(*ends, 0.01) for ends in ((0.1, 0.2), (0.3, 0.42), (0.18, 0.28))])
+    raw = np.array(
+        [draw.number(*ends, 0.01) for ends in ((0.14, 0.24), (0.38, 0.46), (0.24, 0.34))]
+    )
     mixture, x = distillation.Mixture(_NAMES, "depriester"), raw / raw.sum()
     answer = fahrenheit(float(mixture.bubble_temperature(100 * PSI, x)))
     degrees = np.arange(110.0, 181, 10)

@@ -127,3 +127,18 @@ def test_a_wild_guess_still_converges(T, passes):
 def test_a_bad_guess_is_named(guess, words):
     with pytest.raises(ValueError, match=words):
         LECTURE.wang_henke(**guess)
+
+
+def test_a_tiny_residual_with_the_front_misplaced_is_not_convergence():
+    tall = replace(
+        LECTURE,
+        stages=60,
+        feeds=[Feed(30, [30, 30, 40])],
+        distillate=30,
+        reflux_ratio=5,
+        thermo="raoult",
+    )
+    last = tall.wang_henke(max_passes=150)[-1]
+    assert last.residual < 1e-8
+    assert abs(last.new_T - tall.solve().T).max() > 5
+    assert not last.converged

@@ -14,6 +14,7 @@ from rkwidgets.explore._distillation.shared import (
     residual_result,
     stage_axis,
 )
+from rkwidgets.explore._distillation.sketches import five_stages, matrix
 from rkwidgets.explore._distillation.steps import STEPS, Place, shown_step
 
 _LECTURE_K = np.transpose(
@@ -57,7 +58,8 @@ def bubble_point_steps(
     passes, system = _lecture_passes(thermo), SYSTEMS[units]
     done = passes[:iteration]
     now = done[-1]
-    panel, table, notes = shown_step(step, Place(now, NAMES.index(component), stage - 1, system))
+    at = Place(now, NAMES.index(component), stage - 1, system)
+    panel, table, notes = shown_step(step, at)
     if iteration > len(passes):
         notes.append(f"The method converged in pass {len(passes)}, which is shown.")
     top, bottom = system.degrees((now.new_T if step >= 6 else now.T)[[0, -1]]).tolist()
@@ -66,11 +68,25 @@ def bubble_point_steps(
         ui.Result("Reboiler, T_{5}", bottom, system.temperature, 4),
     ]
     if step >= 4:
-        x = (now.x if step >= 5 else now.raw_x)[stage - 1, NAMES.index(component)]
+        x = (now.x if step >= 5 else now.raw_x)[at.j, at.i]
         results.append(ui.Result(f"x_{{{stage}}} of {component}", float(x), digits=4))
     if step == 8:
         results.append(residual_result(now.residual))
-    return ui.View([panel, *([_errors(done, 25)] if step == 8 else [])], results, [table], notes)
+    return ui.View(
+        [_errors(done, 25) if step == 8 else _sketch(step, at), panel], results, [table], notes
+    )
+
+
+def _sketch(step: int, at: Place) -> ui.Panel:
+    now, i = at.now, at.i
+    if step == 3:
+        A, B, C, D = (at.flow(table[:, i]) for table in (now.A, now.B, now.C, now.D))
+        return matrix((A, B, C), D, at.j, f"The balances of {NAMES[i]}")
+    if step == 4:
+        return matrix((None, np.ones(5), now.p[:, i]), now.q[:, i], at.j, "After the sweep down")
+    V = now.new_V if step >= 7 else now.V
+    L = now.L + np.append((V - now.V)[1:], 0)
+    return five_stages(now.new_T if step >= 6 else now.T, L, V, at.j, at.units)
 
 
 def _errors(passes: tuple[Pass, ...], most: int, height: int = 190) -> ui.Panel:
@@ -81,8 +97,8 @@ def _errors(passes: tuple[Pass, ...], most: int, height: int = 190) -> ui.Panel:
         ui.Text(most, 0.01, "the lecture's test", "right", (0, 9), color="grey"),
         ui.HLine(1e-8, "dotted"),
         ui.Text(0, 1e-8, "converged", "left", (6, 9), color="grey"),
-        ui.Line(count, by_T, label="largest ΔT/T", color=3),
-        ui.Line(count, residual, label="MESH residual", color="ink"),
+        ui.Line(count, by_T, width=4, label="largest ΔT/T", color=3),
+        ui.Line(count, residual, width=1.5, label="MESH residual", color="ink"),
         ui.Points(count[-1], by_T[-1], color=3),
         ui.Points(count[-1], residual[-1], color="ink"),
     ]
@@ -126,7 +142,7 @@ def bubble_point_convergence(
         ui.Points(answer, j, 6, hollow=True, label="the answer", color="ink"),
         ui.Line(T, j, label="after this pass", color=3),
     ]
-    scale = ui.Axis("Temperature", system.temperature, *system.degrees([250, 430]).tolist())
+    scale = ui.Axis("Temperature", system.temperature)
     error, passed = float(abs(T - answer).max()), max(now.T_change, now.V_change) < 0.01
     if passes[-1].converged:
         note = f"The plain method converges in {len(passes)} passes."

@@ -1,11 +1,12 @@
 """What reflux buys and what it costs, between Fenske's and Underwood's limits."""
 
+import warnings
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from rkwidgets import ui
-from rkwidgets._checks import FloatArray
+from rkwidgets._checks import CourseWarning, FloatArray
 from rkwidgets.distillation import Column, Solution, fenske, underwood
 from rkwidgets.explore._distillation import simple_column as simple
 from rkwidgets.explore._distillation.drawing import HEIGHT, drawn_column
@@ -30,7 +31,9 @@ class _Sweep:
 
 @ui.remember
 def _sweep(column: Column) -> _Sweep:
-    solved = [replace(column, reflux_ratio=reflux).solve() for reflux in _REFLUXES]
+    # The column on show gives the warnings; these would only repeat them.
+    with warnings.catch_warnings(action="ignore", category=CourseWarning):
+        solved = [replace(column, reflux_ratio=reflux).solve() for reflux in _REFLUXES]
     flows, distillate = column.feeds[0].flows, column.distillate
     cut, pinch = simple.nearest_cut(column, solved[0]), simple.feed_stage_k(column, solved[0])
     # Fenske's α is the geometric mean over the stages that separate, near total reflux.

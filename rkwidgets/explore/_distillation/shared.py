@@ -34,7 +34,7 @@ class Units:
 SYSTEMS = {
     "si": Units("K", "mol/s", "bar", "MW", "J/mol", 1, 1e5, 1e6, 1),
     "lecture": Units(
-        *("°F", "lbmol/h", "psia", "million Btu/h", "Btu/lbmol"),
+        *("°F", "lbmol/h", "psia", "MMBtu/h", "Btu/lbmol"),
         *(LBMOL_PER_HOUR, PSI, 1e6 * BTU_PER_HOUR, BTU_PER_HOUR / LBMOL_PER_HOUR),
     ),
 }
