@@ -42,7 +42,7 @@ def first_order_time(draw: ui.Draw) -> ui.Question:
 def second_order_constant(draw: ui.Draw) -> ui.Question:
     """The rate constant with two reactants."""
     a0, t = draw.number(0.1, 0.5, 0.05), draw.number(10, 40, 5)
-    b0, a = round(a0 * draw.number(2.6, 4, 0.2), 3), round(a0 * draw.number(0.2, 0.5, 0.1), 3)
+    b0, a = round(a0 * draw.number(3.2, 5, 0.2), 3), round(a0 * draw.number(0.1, 0.3, 0.1), 3)
     b = b0 - 2 * (a0 - a)
     answer = _kt(RateLaw([1, 1], [1, 2]), [a0, b0], a) / t
     return ui.Question(

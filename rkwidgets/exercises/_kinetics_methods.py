@@ -18,7 +18,8 @@ def order_from_slopes(draw: ui.Draw) -> ui.Question:
     answer = math.log(early / late) / math.log(c[1] / c[5])
     return ui.Question(
         f"Estimate the rate at {t[1]} min and at {t[5]} min, each from the readings on either "
-        "side of it. What order do these two rates give? The readings are simulated.",
+        "side of it. With the concentrations read at those two times, what order do the rates "
+        "give? The readings are simulated.",
         answer,
         symbol="n",
         slips=[

@@ -35,12 +35,14 @@ def fit_curve(
     names = list(known)
     _, order, start, end = known.values()
     free = [name for name, value in known.items() if value is None]
-    distinct = len(set((t if start is None else t[t > 0]).tolist()))
-    if distinct < len(free) or t.size <= len(free):
+    # A given start is usually the reading at t = 0 itself, which then says nothing of the scatter.
+    telling = t if start is None else t[t > 0]
+    distinct = len(set(telling.tolist()))
+    if distinct < len(free) or telling.size <= len(free):
         raise FitError(
             f"Too few points: fitting {', '.join(free)} with error bars needs {len(free) + 1} "
             f"readings at {len(free)} or more different times"
-            f"{'' if start is None else ' after zero'}; got {t.size} at {distinct}."
+            f"{'' if start is None else ' after zero'}; got {telling.size} at {distinct}."
         )
     if start is not None:
         require_start(t, y, start)
@@ -65,21 +67,22 @@ def fit_curve(
         drop = (last - first) * u
         return np.array([drop * by_rate, drop * by_order, u, 1 - u]).T
 
+    def descend(guess: FloatArray, *held: str) -> Fit:
+        return least_squares(
+            model,
+            above,
+            dict(zip(names, guess.tolist(), strict=True)),
+            bounds={names[1]: (LOWEST_ORDER, HIGHEST_ORDER)},
+            fixed={*names} - {*free} | {*held},
+            jacobian=jacobian if shape is power_shape else None,
+        )
+
     with np.errstate(all="ignore"):
         guesses = _guesses(t, above, shape, order, *levels)
     fits, failures = [], []
     for guess in guesses:
         try:
-            fits.append(
-                least_squares(
-                    model,
-                    above,
-                    dict(zip(names, guess.tolist(), strict=True)),
-                    bounds={names[1]: (LOWEST_ORDER, HIGHEST_ORDER)},
-                    fixed=set(names) - set(free),
-                    jacobian=jacobian if shape is power_shape else None,
-                )
-            )
+            fits.append(descend(guess))
         except FitError as failure:
             failures.append(failure)
         # Only a reactant that runs out puts kinks in the sum of squares, and so false minima.
@@ -89,12 +92,15 @@ def fit_curve(
                 break
     best = min(fits, key=lambda fit: fit.rss, default=None)
     left = above - model(guesses[0]) if best is None else best.residuals
-    require_change(t, y, left, start, end)
+    require_change(t, y, left, start, is_reactant=end == 0 and shape is power_shape)
     if best is None:
         hint = " A signal's final level is the most useful one to give." if end is None else ""
         raise FitError(f"{failures[0]}{hint}")
     doubled = model(np.add(list(best.values.values()), [math.log(2), 0, 0, 0]))
-    judge(best, t, bool(np.abs(doubled - best.fitted).max() > 1e-6 * np.ptp(y)))
+    # A level that no reading shows can trade off against the rate, far beyond the error bars.
+    is_hidden = end is None or (start is None and t.min() > 0)
+    rate_matters = bool(np.abs(doubled - best.fitted).max() > 1e-6 * np.ptp(y))
+    judge(best, t, rate_matters, descend if is_hidden else None)
     values = dict(best.values)
     for name, level in zip(names[2:], (start, end), strict=True):
         values[name] = values[name] + offset if level is None else level

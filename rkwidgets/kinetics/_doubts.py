@@ -1,12 +1,15 @@
 """Readings that cannot give a rate law, and fits that should not be trusted, told in words."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rkwidgets._checks import FloatArray, numbers, warn
 from rkwidgets.fitting import Fit, FitError
+
+_MOST_PROBED = 2000  # Readings. With more, refitting is slow and a false minimum is rare.
 
 
 def readings(t: ArrayLike, y: ArrayLike, name: str) -> tuple[FloatArray, FloatArray]:
@@ -50,7 +53,7 @@ def require_start(t: FloatArray, y: FloatArray, start: float) -> None:
 
 
 def require_change(
-    t: FloatArray, y: FloatArray, misfit: FloatArray, start: float | None, end: float | None
+    t: FloatArray, y: FloatArray, misfit: FloatArray, start: float | None, is_reactant: bool
 ) -> None:
     """Refuse readings that a constant explains about as well as the curve does."""
     unchanged = y - (y.mean() if start is None else start)
@@ -59,16 +62,19 @@ def require_change(
         return
     trend = float(np.corrcoef(t, y)[0, 1])
     if trend**2 * (t.size - 2) < 12 * (1 - trend**2):
-        raise FitError("The readings show no reaction: they are constant within their scatter.")
+        raise FitError(
+            "The readings show no reaction: they are constant within their scatter. "
+            "If most of them do show a trend, look for a mistyped one."
+        )
     way = "rise" if trend > 0 else "fall"
-    if end == 0 and trend > 0:
+    if is_reactant and trend > 0:
         raise FitError(
             "The readings rise, but a reactant's concentration falls. "
             "Treat them as a signal (fit_signal)."
         )
     raise FitError(
         f"The readings {way} in a way that this law cannot follow. "
-        "Check the order and any level that you gave."
+        "Check the order, the time zero and any value that you gave."
     )
 
 
@@ -81,8 +87,11 @@ def require_fall(t: FloatArray, c: FloatArray) -> None:
         )
 
 
-def judge(fit: Fit, t: FloatArray, rate_matters: bool) -> None:
-    """Refuse, or warn of, a minimum that says little about the rate."""
+def judge(fit: Fit, t: FloatArray, rate_matters: bool, refit: Callable[..., Fit] | None) -> None:
+    """Refuse, or warn of, a minimum that says little about the rate.
+
+    With `refit(values, held_name)`, the error bar of the rate is put to the test.
+    """
     rate, order, *_ = fit.values
     doubt = fit.stderr[rate]
     advice = "Fix the order or a level, or add readings where the curve bends."
@@ -96,12 +105,47 @@ def judge(fit: Fit, t: FloatArray, rate_matters: bool) -> None:
     elif doubt > 0.5:
         warn(f"The rate is uncertain by a factor of {math.exp(doubt):.2g}. {advice}")
     elif fit.stderr.get(order, 0) > 0.5:
-        warn(f"The order is uncertain by ± {fit.stderr[order]:.2g}. Follow the reaction further.")
+        warn(
+            f"The order is uncertain by ± {fit.stderr[order]:.2g}. "
+            "Take more readings, over more of the reaction."
+        )
+    elif refit and t.size <= _MOST_PROBED and _has_distant_rival(fit, refit):
+        level = "final" if list(fit.values)[3] in fit.stderr else "initial"
+        warn(
+            "The error bars are too small: values far outside them fit about as well. "
+            f"The readings do not settle the {level} level, so measure it and give it."
+        )
     if _has_pattern(fit, t):
         warn(
             "The residuals follow a pattern: the law misses something, or the readings drift. "
             "The error bars assume random scatter, so they are too small."
         )
+
+
+def _has_distant_rival(fit: Fit, refit: Callable[..., Fit]) -> bool:
+    """Hold ln(rate) well outside its 95 % interval: can the other parameters make up for it?
+
+    This is the profile test of Bates and Watts, Nonlinear Regression Analysis, chapter 6.
+    """
+    rate = next(iter(fit.values))
+    half = fit.intervals[rate][1] - fit.values[rate]
+    if half < 1e-7:
+        return False
+    allowed = (half / fit.stderr[rate]) ** 2 * fit.rss / fit.dof
+    for direction in (-1, 1):
+        held = fit
+        for reach in (1.7, 3, 5, 8):
+            values = np.array(list(held.values.values()))
+            values[0] = fit.values[rate] + direction * reach * half
+            try:
+                held = refit(values, rate)
+            except FitError:
+                break
+            if held.rss < fit.rss + allowed:
+                return True
+            if held.rss > fit.rss + 8 * allowed:
+                break
+    return False
 
 
 def _has_pattern(fit: Fit, t: FloatArray) -> bool:

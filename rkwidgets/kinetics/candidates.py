@@ -71,6 +71,8 @@ def integral(
         chosen = [
             law for count in range(max(len(feed), 1)) for law in CANDIDATES.get(count + 1, ())
         ]
+    if not (isinstance(chosen, Sequence) and all(isinstance(x, Law) for x in chosen)):
+        raise TypeError(f"laws must be a list such as [RateLaw([1]), RateLaw([2])]; got {laws!r}.")
     if not chosen or len({law.name for law in chosen}) < len(chosen):
         raise ValueError("laws must hold at least one law, and no two of the same name.")
     found: dict[str, tuple[KineticFit, StraightLine]] = {}
@@ -106,7 +108,7 @@ def _try(
     if isinstance(law, RateLaw) and count == 1 and not law.expansion:
         result = fit(t, c, order=law.order, c0=feed[0] if feed else None)
         if math.isinf(result.start):
-            raise FitError("It would need an infinite initial concentration.")
+            return result, _line_from(float(t.min()), law, result)
         return result, law.straight_line(result.start)
     if len(feed) < count:
         raise ValueError(f"c0 must list {count} initial concentration(s) to try {law.name}.")
@@ -121,6 +123,12 @@ def _try(
     raw = fit_curve(t, c, {"k": None, "order": law.order, "c0": feed[0], "end": 0.0}, shape)
     values = {"k": unit_k * math.exp(raw.values["k"]), "order": law.order, "c0": feed[0]}
     return finish(raw, values, np.eye(4), 0.0, shape, c0=feed[0], end=line.floor), line
+
+
+def _line_from(first: float, law: RateLaw, result: KineticFit) -> StraightLine:
+    """Return the line of a fit that has no finite C_A0, anchored at the time `first` instead."""
+    line = law.straight_line(result.predict(first))
+    return replace(line, _kt=lambda c: line.transform(c) / line.factor + result.k * first)
 
 
 def _levelling(t: FloatArray, c: FloatArray, feed: list[float]) -> tuple[KineticFit, StraightLine]:

@@ -38,3 +38,11 @@ def test_order_from_slopes(seed):
     question = exercises.order_from_slopes(seed).question
     c = [float(row[1]) for row in question.view.tables[0].text_rows(7)]
     assert question.answer == pytest.approx(log((c[0] - c[2]) / (c[4] - c[6])) / log(c[1] / c[5]))
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_three_digits_are_enough_for_the_second_order_constant(seed):
+    question = exercises.second_order_constant(seed).question
+    a0, b0, t, a = map(float, re.findall(r"(?<= )\d+(?:\.\d+)?(?= )", question.text))
+    logarithm = float(f"{log(float(f'{(b0 - 2 * (a0 - a)) * a0 / (b0 * a):.3g}')):.3g}")
+    assert question.check(f"{logarithm / ((b0 - 2 * a0) * t):.3g}").right

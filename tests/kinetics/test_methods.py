@@ -47,8 +47,24 @@ def test_a_reversible_reaction_is_recognised():
 
 
 def test_a_law_that_cannot_be_fitted_is_listed():
-    test = kinetics.integral(T + 5, np.exp(-0.3 * (T + 5)), laws=[RateLaw([1]), RateLaw([3])])
-    assert test.skipped == {"third order": "It would need an infinite initial concentration."}
+    laws = [RateLaw([1]), RateLaw([1, 1], [1, 2])]  # There is B for only a twentieth of A.
+    test = kinetics.integral(T, np.exp(-0.3 * T), laws=laws, c0=[1, 0.1])
+    assert list(test.skipped) == [laws[1].name]
+    assert test.skipped[laws[1].name] in repr(test)
+
+
+def test_a_clock_started_early_does_not_hand_the_win_to_a_wrong_law():
+    t, c = T + 20, 1 / (1 + 0.3 * T)
+    with pytest.warns(CourseWarning, match="Check the time zero"):
+        test = kinetics.integral(t, c)
+    assert (test.best.name, test.best.k) == ("second order", pytest.approx(0.3))
+    assert test.lines["second order"].transform(c) == pytest.approx(0.3 * t)
+
+
+@pytest.mark.parametrize("laws", [[1, 2], RateLaw([1])])
+def test_laws_must_be_a_list_of_laws(laws):
+    with pytest.raises(TypeError, match="laws must be a list such as"):
+        kinetics.integral(*LEVENSPIEL, laws=laws)
 
 
 def test_slopes_match_numpy_and_savitzky_golay():

@@ -164,3 +164,35 @@ def test_a_low_conversion_warns_that_the_order_is_unknown():
 def test_hopeless_data_name_the_cause(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize("method", ["signal", "pressure"])
+def test_a_hidden_level_seldom_gives_false_confidence(method):
+    """Runs to 60 %: a signal whose end is unknown, and a pressure first read long after zero."""
+    rng, silent_misses = np.random.default_rng(0), 0
+    for _ in range(100):
+        with warnings.catch_warnings(record=True) as doubts:
+            warnings.simplefilter("always")
+            try:
+                if method == "signal":
+                    t = np.linspace(0, 0.92, 15)
+                    fit = kinetics.fit_signal(t, 3 + rng.normal(np.exp(-t), 0.02))
+                else:
+                    t = np.linspace(0.45, 1.5, 40)
+                    p = rng.normal(50 + 50 / (1 + t), 1)
+                    fit = kinetics.fit_pressure(t, p, expansion=-0.5, order=2)
+            except FitError:
+                continue
+        low, high = fit.intervals["k"]
+        silent_misses += not (doubts or low < 1 < high)
+    assert silent_misses <= 10  # Five are expected of a 95 % interval.
+
+
+def test_the_reading_that_gave_c0_does_not_make_an_error_bar():
+    with pytest.raises(FitError, match=r"needs 2 readings .* after zero; got 1"):
+        kinetics.fit([0, 10], [1, 0.5], order=1, c0=1)
+
+
+def test_a_rising_pressure_is_not_mistaken_for_a_concentration():
+    with pytest.raises(FitError, match="the time zero"):
+        kinetics.fit_pressure(T + 1000, 200 - 100 * np.exp(-0.3 * T), expansion=1, order=1)

@@ -25,7 +25,7 @@ _CONCENTRATIONS = {
 }
 _SIGNALS = {
     "kinetics_conductivity.csv": "Conductivity: feed 0.02 mol/L (simulated)",
-    "kinetics_boxbod.csv": "Oxygen demand, NIST BoxBOD (measured)",
+    "kinetics_boxbod.csv": "Oxygen demand, NIST BoxBOD: start 0 (measured)",
     "kinetics_pressure.csv": "Total pressure: ε = 1, feed 0.025 mol/L (simulated)",
     "kinetics_volume.csv": "Gas volume: ε = −0.5, feed 0.04 mol/L (simulated)",
 }
