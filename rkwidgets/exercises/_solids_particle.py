@@ -9,7 +9,7 @@ from rkwidgets.ui import format_number as shown
 @ui.exercise
 def time_under_ash_control(draw: ui.Draw) -> ui.Question:
     """Time to finish under ash control."""
-    conversion, time = draw.number(0.4, 0.75, 0.05), draw.number(4, 20, 1)
+    conversion, time = draw.number(0.5, 0.75, 0.05), draw.number(4, 20, 1)
     reduced = {
         step: float(solids.Particle(1, **{step: 1}, shape="sphere").time(conversion))
         for step in ("ash", "reaction")
@@ -21,6 +21,7 @@ def time_under_ash_control(draw: ui.Draw) -> ui.Question:
         answer,
         symbol="τ",
         unit="min",
+        tolerance=0.02,  # The terms nearly cancel, which magnifies a pencil's rounding.
         slips=[
             ui.Slip(time / conversion, "That takes X = t/τ, which holds under film control."),
             ui.Slip(time / reduced["reaction"], "That is the formula for reaction control."),

@@ -12,6 +12,7 @@ from rkwidgets._checks import FloatArray, number, numbers, one_of, warn
 from rkwidgets.fitting import Fit, FitError, Ranking, least_squares, rank
 from rkwidgets.solids import _core
 from rkwidgets.solids._core import DIMENSIONS, STEPS
+from rkwidgets.solids._doubts import require_course, require_ends, require_reaction, warn_of_doubts
 from rkwidgets.solids._isothermal import temperature_record, warn_of_ramp
 from rkwidgets.solids.particle import Particle
 from rkwidgets.solids.sizes import SizeDistribution
@@ -116,6 +117,7 @@ def fit_mass_loss(
     known = {key: number(key, value) for key, value in ends.items() if value is not None}
     if start is not None and start == end:
         raise ValueError(f"start and end must differ; both are {start:g}.")
+    require_ends(times, readings, known)
     return _find_control(times, readings, feed, shape, known)
 
 
@@ -181,6 +183,7 @@ def _find_control(
     if not fits:
         raise failures["reaction"]
     ranking = rank(fits.values())
+    require_reaction(y, ranking.best)
     if ranking.best.at_bound and "end" not in known:
         last = float(y[np.argmax(t)])
         warn(
@@ -189,29 +192,13 @@ def _find_control(
             "ranking is unsafe: give the final mass as end."
         )
         return _find_control(t, y, feed, shape, {**known, "end": last})
+    require_course(t, ranking.best)
     for step, failure in failures.items():
         warn(f"{step.capitalize()} control could not be fitted, so is not ruled out. {failure}")
     film, ash, reaction, start, end = ranking.best.values.values()
-    _warn_of_doubts(t, ranking.best, is_end_fitted="end" not in known)
+    warn_of_doubts(t, ranking.best, is_end_fitted="end" not in known)
     particle = Particle(sample.median, film, ash, reaction, shape=shape)
     return ControlFit(particle, start, end, ranking)
-
-
-def _warn_of_doubts(t: FloatArray, best: Fit, is_end_fitted: bool) -> None:
-    start, end = best.values["start"], best.values["end"]
-    reached = (best.fitted[np.argmax(t)] - start) / (end - start)
-    if is_end_fitted and reached < 0.95:
-        warn(
-            "The readings have not levelled off, so the final mass and the times are "
-            "extrapolated. Give the final mass as end if you know it."
-        )
-    residuals = best.residuals[np.argsort(t)]
-    misfit = np.sqrt(np.mean(residuals**2)) / np.ptp(best.fitted + best.residuals)
-    if misfit > 0.02 and residuals[1:] @ residuals[:-1] > 0.5 * best.rss:
-        warn(
-            f"Even the best model misses the readings by {misfit:.0%} of their range, in long "
-            "runs. Check the time zero and the sizes; the shrinking-core model may not apply."
-        )
 
 
 class _Batch:

@@ -58,7 +58,7 @@ def sieve_classes(
     elif total is not None:
         openings, amounts = _with_remainder(openings, amounts, total)
     else:
-        _note_doubts(amounts)
+        _note_doubts(openings, amounts)
 
     ratio = openings[-1] / openings[-2] if np.count_nonzero(openings) > 1 else np.sqrt(2)
     edges = np.append(openings, openings[-1] * ratio)
@@ -71,15 +71,28 @@ def sieve_classes(
     return edges, amounts
 
 
-def _note_doubts(retained: FloatArray) -> None:
-    """Masses may sum to anything, but these look like shares that miss the whole, or cumulative."""
-    steps = np.diff(retained)
-    is_one_way = retained.size >= 4 and ((steps >= 0).all() or (steps <= 0).all())
+def _note_doubts(openings: FloatArray, retained: FloatArray) -> None:
+    """Masses may sum to anything, but these look like shares, or cumulative, or lack the pan."""
+    if _note_share_sum(retained.sum()):
+        return
+    steps, most = np.diff(retained), retained.max()
+    if retained.size >= 4 and steps.any() and ((steps >= 0).all() or (steps <= 0).all()):
+        warn(f"The amounts climb steadily to {most:.4g}. If cumulative, set the basis.")
+    elif openings[0] > 0 and retained[0] > 0:
+        warn(
+            f"There is no pan, so nothing is taken to be finer than {openings[0]:g}. If some "
+            "solid was, add it at opening 0, or give the total."
+        )
+
+
+def _note_share_sum(total: float) -> bool:
+    """Warn if `total` just misses 1 or 100. Return whether it is near either."""
     for whole in (1, 100):
-        if 1e-5 < abs(retained.sum() / whole - 1) < 0.05:
-            warn(f"The amounts sum to {retained.sum():.6g}, not {whole}, so they were normalised.")
-        elif is_one_way and 0.9 <= retained.max() / whole <= 1.005 < retained.sum() / whole - 0.1:
-            warn(f"The amounts climb steadily to about {whole}. If cumulative, set the basis.")
+        if (miss := abs(total / whole - 1)) < 0.05:
+            if miss > 1e-5:
+                warn(f"The amounts sum to {total:.6g}, not {whole}, so they were normalised.")
+            return True
+    return False
 
 
 def _with_remainder(
@@ -110,8 +123,11 @@ def _differences(
     has_pan = openings[0] == 0
     if has_pan and is_passing and cumulative[0] > 0:
         raise ValueError(f"Nothing passes the pan (opening 0); got {cumulative[0]:g}.")
-    if total is None:
-        total = most if has_pan and not is_passing else _whole(most)
+    if total is None and has_pan and not is_passing:
+        total = most
+        _note_share_sum(total)
+    elif total is None:
+        total = _whole(most)
     if most > total * (1 + 1e-9):
         raise ValueError(f"total must be at least the largest amount, {most:g}; got {total:g}.")
     passing = cumulative if is_passing else total - cumulative

@@ -121,3 +121,23 @@ def test_a_temperature_ramp_in_the_file_warns(heating, warns):
 def test_bad_input_is_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize(("fit", "level"), [(fit_conversion, 0), (fit_mass_loss, 10)])
+@pytest.mark.parametrize("seed", range(8))
+def test_noise_alone_is_refused(fit, level, seed):
+    with pytest.raises(ValueError, match=r"show no reaction|falls with time|do not determine"):
+        fit(T, np.random.default_rng(seed).normal(level, 0.01, T.size))
+
+
+def test_a_run_that_is_over_by_the_first_reading_is_refused():
+    with pytest.raises(ValueError, match="over too soon"):
+        fit_conversion(T, np.sign(T))
+
+
+@pytest.mark.parametrize("way", [-1, 1])
+@pytest.mark.parametrize(("name", "x"), [("start", -9), ("start", 0.5), ("end", -1), ("end", 0.5)])
+def test_a_start_or_end_that_the_readings_contradict_is_refused(way, name, x):
+    mass = 10 + way * Particle(1, ash=10).conversion(T)
+    with pytest.raises(ValueError, match=f"The {name} is given as"):
+        fit_mass_loss(T, mass, **{name: 10 + way * x})

@@ -142,3 +142,16 @@ def test_a_wide_file_gives_the_chosen_row_normalised_with_a_note():
 def test_bad_input_is_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    ("openings", "amounts", "basis", "words"),
+    [
+        ([400, 200, 100], [0, 30, 50], "retained", "There is no pan"),
+        ([400, 200, 100, 50, 0], [0, 70, 170, 220, 250], "retained", "If cumulative"),
+        ([400, 200, 100, 0], [0, 30, 80, 99], "cumulative retained", "sum to 99, not 100"),
+    ],
+)
+def test_a_doubtful_sieve_analysis_is_never_read_in_silence(openings, amounts, basis, words):
+    with pytest.warns(CourseWarning, match=words):
+        sieves(openings, amounts, basis)

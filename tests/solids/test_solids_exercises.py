@@ -23,6 +23,8 @@ def ash_time(x):
 def test_time_under_ash_control(seed):
     question, (percent, time) = posed(exercises.time_under_ash_control, seed)
     assert question.answer == pytest.approx(time / ash_time(percent / 100))
+    left = 1 - percent / 100
+    assert question.check(time / (1 - 3 * round(left ** (2 / 3), 3) + 2 * left)).right
 
 
 def test_time_for_a_larger_particle(seed):

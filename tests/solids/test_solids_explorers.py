@@ -198,3 +198,19 @@ def test_a_tracer_record_in_seconds_is_set_against_times_in_minutes(kind, capsys
     assert tested == pytest.approx(solids.mean_conversion(LECTURE, true, LECTURE_FEED), abs=1e-4)
     assert holdup == pytest.approx(bed.holdup, rel=1e-3)
     assert f"hold-up {holdup:.4g}" in printed_by_its_code(widget, capsys)
+
+
+def test_a_tracer_file_is_read_as_in_the_tracer_lessons():
+    step = "rtd_packed_bed_step.csv"
+    mean = explore.solids_tracer(data=step).results["As tested: mean time"]
+    assert mean == explore.solids_tracer(data=step, kind="step").results["As tested: mean time"]
+    assert mean == pytest.approx(8, rel=0.01)
+
+
+def test_percentages_that_miss_100_are_noted():
+    widget = explore.sieve_analysis(data="size (µm),retained (%)\n400,0\n200,30\n100,40\n0,10\n")
+    assert says(widget, "sum to 80, not 100")
+
+
+def test_masses_that_a_conversion_cannot_use_are_noted():
+    assert says(explore.controlling_step(data="solids_ash_conversion.csv", end=0.9), "not used")

@@ -1,8 +1,9 @@
 """A moving bed that uses up its gas."""
 
 from rkwidgets import solids, ui
+from rkwidgets.explore._rtd.shared import PLUG
 from rkwidgets.explore._solids import shared
-from rkwidgets.explore._solids.shared import GAS, PLUG, Rows
+from rkwidgets.explore._solids.shared import GAS, Rows
 from rkwidgets.solids.depletion import DIRECTIONS
 
 

@@ -4,18 +4,18 @@ import numpy as np
 
 from rkwidgets import rtd, solids, ui
 from rkwidgets._checks import FloatArray
-from rkwidgets.explore._solids.shared import MIXED, PLUG, REAL
+from rkwidgets.explore._rtd.shared import COMPARTMENTS, DISPERSION, MIXED, PLUG, TANKS
 from rkwidgets.solids.design import space_time
 from rkwidgets.solids.reactor import Solid, unconverted
-from rkwidgets.ui.marks import Dash
+from rkwidgets.ui.marks import Color, Dash
 
-STYLES: dict[str, tuple[int, Dash]] = {
+STYLES: dict[str, tuple[Color, Dash]] = {
     "plug": (PLUG, "solid"),
-    "dispersed": (REAL, "solid"),
-    "tanks": (REAL, "dashed"),
+    "dispersed": (DISPERSION, "solid"),
+    "tanks": (TANKS, "dashed"),
     "mixed": (MIXED, "solid"),
-    "bypass": (REAL, "dotted"),
-    "measured": (REAL, "solid"),
+    "bypass": (COMPARTMENTS, "dotted"),
+    "measured": ("ink", "solid"),
 }
 IDEAL = {"plug": "Plug flow", "mixed": "Mixed flow"}
 NAMES = IDEAL | {
@@ -34,7 +34,7 @@ PARAMETERS = {
         "Péclet number", 0.1, 200, log=True, symbol="Pe", help="For dispersed plug flow only: uL/D"
     ),
     "tanks": ui.Slider(
-        "Tanks", 1, 20, whole=True, symbol="N", help="For tanks in series only: equal mixed beds"
+        "Tanks", 1, 20, whole=True, symbol="n", help="For tanks in series only: equal mixed beds"
     ),
     "bypass": ui.Slider(
         "Bypass",

@@ -54,7 +54,11 @@ def controlling_step(
     is_mass = reading == "mass" or (
         reading == "auto" and not _CONVERSION_HEADING.search(data.y_name)
     )
-    is_percent = not is_mass and float(data.y.max()) > 2
+    is_percent = not is_mass and float(data.y.max()) > (1.25 if data.y_unit == "%" else 2)
+    if data.y_unit == "%" and not (is_mass or is_percent):
+        warn("The readings are headed % but hardly pass 1, so they are read as fractions.")
+    if not is_mass and (start, end) != (None, None):
+        warn("The masses are not used: a conversion runs from 0 to 1.")
     y = data.y / 100 if is_percent else data.y
     feed = solids.SizeDistribution.log_normal(1, spread)
     time_axis = ui.Axis(ui.literal(data.x_label))

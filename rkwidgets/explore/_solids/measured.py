@@ -7,8 +7,10 @@ import numpy as np
 
 from rkwidgets import rtd, solids, ui
 from rkwidgets._checks import warn
-from rkwidgets.explore._solids import beds, shared
-from rkwidgets.explore._solids.shared import REAL, Rows
+from rkwidgets.explore._rtd import measured
+from rkwidgets.explore._rtd.shared import TAIL
+from rkwidgets.explore._solids import beds, flows, shared
+from rkwidgets.explore._solids.shared import Rows
 from rkwidgets.solids._core import feed_conversion
 from rkwidgets.tables import Series
 from rkwidgets.tables._names import SECONDS
@@ -23,15 +25,9 @@ _DATA = ui.DataPanel(
 
 @ui.explorer(
     data=_DATA,
-    kind=ui.Choice("The test was a", {"pulse": "Pulse", "step": "Step"}),
-    tail=ui.Choice(
-        "If the record stops early", {"none": "Leave it", "exponential": "Add an exponential tail"}
-    ),
-    plateau=ui.Number(
-        "Plateau of a step",
-        optional=True,
-        help="Above the baseline; by default, where the readings end",
-    ),
+    kind=measured.KIND,
+    tail=TAIL,
+    plateau=measured.PLATEAU,
     target=shared.TARGET,
     feed_rate=shared.FEED_RATE,
     bulk_density=shared.BULK_DENSITY,
@@ -40,8 +36,8 @@ _DATA = ui.DataPanel(
 )
 def solids_tracer(
     data: Series,
-    kind: str = "pulse",
-    tail: str = "none",
+    kind: str = "auto",
+    tail: bool = False,
     plateau: float | None = None,
     target: float = 0.95,
     feed_rate: float = 120.0,
@@ -51,14 +47,10 @@ def solids_tracer(
 ) -> ui.View:
     """From a tracer test to a bed of solids."""
     particles, sizes = shared.typed_solid(feed, control)
-    options: dict[str, float | str | None] = {"baseline": _baseline(data), "tail": tail}
-    if kind == "step":
-        options["plateau"] = plateau
-    try:
-        run = _run(data, kind, tail, plateau)
-    except ValueError as error:
-        warn(str(error))
-        return ui.View(results=[ui.Result("Tracer curve", f"not that of a {kind}")])
+    test = measured.analyse(data, kind, "trapezoid", tail, plateau)
+    if isinstance(test, ui.View):
+        return test
+    run = _in_minutes(test)
     panel, conversion = _as_tested(particles, sizes, run)
     design = beds.design_view(particles, sizes, "measured", run, target, feed_rate, bulk_density)
     tested = [
@@ -73,16 +65,15 @@ def solids_tracer(
     times = {step: row for step, row in times.items() if any(row)}
     goal = {"conversion": target, "feed_rate": feed_rate / 60, "bulk_density": bulk_density}
     code = (
-        f"from rkwidgets import rtd, solids\n{data.code()}\n"
-        f"minutes = data.x * {_minutes(data)!r}\n"
-        f"run = rtd.from_{kind}(minutes, data.y, {_keywords(options)})\n"
+        f"from rkwidgets import solids\n{test.code}"
+        f"run = run.stretched({_minutes(data)!r})  # To minutes.\n"
         f"feed = solids.SizeDistribution({sizes.sizes.tolist()}, {sizes.fractions.tolist()})\n"
         f"solid = solids.ParticleTable(feed.sizes, {_keywords(times)})\n"
         "print(solids.conversion_by_size(solid, run, feed))\n"
         "# In min, kg and m³.\n"
         f"print(solids.bed_for_conversion(solid, run, feed, {_keywords(goal)}))\n"
     )
-    return ui.View([panel, design.panels[0]], tested + needed, code=code)
+    return ui.View([panel, design.panels[0]], tested + needed, notes=test.notes, code=code)
 
 
 def _keywords(values: Mapping[str, object]) -> str:
@@ -93,19 +84,11 @@ def _minutes(data: Series) -> float:
     return SECONDS.get(data.x_unit, 60) / 60
 
 
-def _baseline(data: Series) -> float | None:
-    """With nothing subtracted yet, the analysis looks for a baseline of its own."""
-    return 0.0 if data.baseline or data.choices.get("baseline") != "before" else None
-
-
 @ui.remember
-def _run(data: Series, kind: str, tail: str, plateau: float | None) -> rtd.TracerRun:
-    if data.x_unit not in SECONDS:
+def _in_minutes(test: measured.Measured) -> rtd.TracerRun:
+    if test.data.x_unit not in SECONDS:
         warn("The times have no known unit, so they are taken as minutes. Set it with the data.")
-    t, baseline = data.x * _minutes(data), _baseline(data)
-    if kind == "step":
-        return rtd.from_step(t, data.y, baseline=baseline, plateau=plateau, tail=tail)
-    return rtd.from_pulse(t, data.y, baseline=baseline, tail=tail)
+    return test.run.stretched(_minutes(test.data))
 
 
 @ui.remember
@@ -115,11 +98,11 @@ def _as_tested(
     t = np.linspace(0, run.t[-1], 200)
     times = particles.step_times(sizes.sizes)
     left = 1 - feed_conversion(particles.shape, times, sizes.fractions, t)
-    density = run.E(t)
+    density, color = run.E(t), flows.STYLES["measured"][0]
     marks = [
-        ui.Band(t, density * left, density, label="leaves converted", color=REAL, opacity=0.15),
-        ui.Band(t, 0, density * left, label="leaves unconverted", color=REAL, opacity=0.8),
-        ui.Line(t, density, color=REAL),
+        ui.Band(t, density * left, density, label="leaves converted", color=color, opacity=0.15),
+        ui.Band(t, 0, density * left, label="leaves unconverted", color=color, opacity=0.8),
+        ui.Line(t, density, color=color),
         *(
             ui.Text(0, 0, f"{shared.percent(share)} bypasses", "left", (6, 12))
             for time, share in run.spikes

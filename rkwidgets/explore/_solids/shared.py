@@ -3,7 +3,7 @@
 from rkwidgets import solids, ui
 from rkwidgets._checks import warn
 
-GAS, PLUG, MIXED, REAL, FEED = 0, 2, 3, 6, 7
+GAS, FEED = 0, 6
 STEP_COLORS = {"film": 5, "ash": 4, "reaction": 1}
 
 CONVERSION_AXIS = ui.Axis("Conversion, X_{B}", low=0, high=1.02)

@@ -90,8 +90,11 @@ def sieve_analysis(
         ui.Result("Mean conversion", result.mean),
     ]
     notes = []
-    if data.y_unit == "%" and basis == "retained" and abs(data.y.sum() - 1) < 0.05:
-        notes.append("The amounts are headed % but sum to about 1, so they are read as fractions.")
+    if data.y_unit == "%" and basis == "retained" and total is None:
+        if abs((whole := data.y.sum()) - 1) < 0.05:
+            notes.append("The amounts are headed % but sum to about 1: they are read as fractions.")
+        elif abs(whole - 100) >= 5 and scale != "classes":
+            warn(f"The percentages sum to {whole:.4g}, not 100, so they were normalised.")
     code = (
         f"from rkwidgets import rtd, solids\n{data.code()}\n"
         f"feed = solids.{_feed_code(scale, basis, total)}\n"
