@@ -25,8 +25,11 @@ def reference_page(name: str) -> str:
     for member in module.__all__:
         value = getattr(module, member)
         if isinstance(value, type):
-            inherited = "   :inherited-members: VBox, tuple, BaseException"
-            lines += [f".. autoclass:: {name}.{member}", "   :members:", inherited, ""]
+            lines += [f".. autoclass:: {name}.{member}", "   :members:"]
+            # What a class inherits from other libraries is in their manuals.
+            if all(base.__module__.startswith(("rkwidgets", "abc")) for base in value.__mro__[:-1]):
+                lines.append("   :inherited-members:")
+            lines.append("")
         elif callable(value):
             lines += [f".. autofunction:: {name}.{member}", ""]
     return "\n".join(lines)

@@ -3,6 +3,18 @@
 from rkwidgets._lazy import lazy_names
 
 _HOMES: dict[str, list[str]] = {
+    "_distillation_design": [
+        "fewest_stages",
+        "least_reflux",
+        "reboiler_heat",
+        "reflux_for_a_purity",
+    ],
+    "_distillation_method": [
+        "diagonal_coefficient",
+        "thomas_sweep",
+        "stage_temperature",
+        "vapour_from_enthalpies",
+    ],
     "_kinetics_laws": [
         "first_order_time",
         "second_order_constant",

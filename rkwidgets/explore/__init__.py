@@ -3,6 +3,9 @@
 from rkwidgets._lazy import lazy_names
 
 _HOMES: dict[str, list[str]] = {
+    "_distillation.design": ["column_design"],
+    "_distillation.method": ["bubble_point_steps", "bubble_point_convergence"],
+    "_distillation.reflux": ["cost_of_purity"],
     "_kinetics.guessing": ["guess_a_law", "rival_laws"],
     "_kinetics.laws": ["integrated_laws", "pseudo_first_order", "reversible_reaction"],
     "_kinetics.ranking": ["integral_method"],

@@ -1,6 +1,7 @@
 """Sphinx settings for the book. tools/build_book.py lays the pages out and runs Sphinx."""
 
 import re
+import textwrap
 from typing import Any
 
 project = html_title = "rkwidgets"
@@ -24,8 +25,8 @@ def as_restructured_text(paragraph: str) -> str:
     """Docstrings are plain text, written for `help()`. Keep their layout and their symbols."""
     if paragraph.lstrip().startswith(">>>"):
         return paragraph
-    if paragraph.startswith(" "):
-        return f".. code-block:: text\n\n{paragraph}"
+    if paragraph.startswith(" ") or re.search(r"\S {3}", paragraph):  # an equation, or a table
+        return f".. code-block:: text\n\n{textwrap.indent(paragraph, '    ')}"
     # Every second piece is code, which needs no escapes.
     pieces = re.split(r"(`[^`]+`)", paragraph)
     pieces[::2] = [re.sub(r"([*|_\\])", r"\\\1", piece) for piece in pieces[::2]]
@@ -43,5 +44,11 @@ def rewrite_docstring(*event: Any) -> None:
     lines[:] = ["", *"\n\n".join(map(as_restructured_text, paragraphs)).split("\n"), ""]
 
 
+def lower_anchors(app: Any, name: str, source: list[str]) -> None:
+    """JupyterLab keeps the capitals of a heading in its anchor, and MyST does not."""
+    source[0] = re.sub(r"\]\(#[\w-]+\)", lambda link: link[0].lower(), source[0])
+
+
 def setup(app: Any) -> None:
+    app.connect("source-read", lower_anchors)
     app.connect("autodoc-process-docstring", rewrite_docstring)
