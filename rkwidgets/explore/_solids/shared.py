@@ -2,8 +2,10 @@
 
 from rkwidgets import solids, ui
 from rkwidgets._checks import warn
+from rkwidgets.ui.marks import Color
 
-GAS, FEED = 0, 6
+GAS = 0
+FEED: Color = "grey"  # It shares panels with the colour of every flow pattern.
 STEP_COLORS = {"film": 5, "ash": 4, "reaction": 1}
 
 CONVERSION_AXIS = ui.Axis("Conversion, X_{B}", low=0, high=1.02)
