@@ -7,6 +7,7 @@ from itertools import islice
 
 import numpy as np
 
+from rkwidgets._checks import FloatArray
 from rkwidgets.tables import _names as names
 from rkwidgets.tables._cells import NUMBER, sort_cell
 from rkwidgets.tables._table import Account, Column, Table, listing, quote
@@ -60,7 +61,7 @@ def check_pair(table: Table, x: Column, y: Column, along: str, account: Account)
             f"Column {quote(y.label)} is read against {quote(x.label)}, though"
             f" {quote(own.label)} stands next to it. Choose another with x."
         )
-    if along == "size" and _says(names.MESH, x) and x.unit.casefold() not in _LENGTHS:
+    if along == "size" and _says(names.MESH, x) and not _is_length(x):
         account.doubt(
             f"Column {quote(x.label)} seems to hold mesh numbers, which fall as size rises."
             " They are taken as sizes: replace them with the sieves' openings."
@@ -152,12 +153,19 @@ def _says(words: re.Pattern[str], column: Column) -> bool:
 
 def _is_temperature(column: Column) -> bool:
     degrees = re.fullmatch(r"(°|º|deg) ?[CF]|K|℃", column.unit)
-    return bool(degrees) or _says(names.TEMPERATURE, column)
+    # A "temperature-compensated conductivity" is none.
+    named = _says(names.TEMPERATURE, column) and not _says(names.SIGNAL, column)
+    return bool(degrees) or named
+
+
+def _is_length(column: Column) -> bool:
+    molar = re.fullmatch(r"[mμµun]?M", column.unit)
+    return column.unit.casefold() in _LENGTHS and not molar
 
 
 def is_named(column: Column, along: str) -> bool:
     if along == "size":
-        return _says(names.SIZE, column) or column.unit.casefold() in _LENGTHS
+        return _says(names.SIZE, column) or _is_length(column)
     if column.kind in ("clock", "date"):
         return True
     return not _is_temperature(column) and bool(
@@ -184,6 +192,12 @@ def _counts(column: Column) -> bool:
     return len(known) > 2 and known[0] in (0, 1) and bool((np.diff(known) == 1).all())
 
 
+def _is_label(known: FloatArray) -> bool:
+    """Tell whether these could be the numbers of rows, samples or runs."""
+    steps = np.diff(known)
+    return not (known % 1).any() and bool((steps >= 0).all() or np.median(np.abs(steps)) <= 1)
+
+
 def _time_score(column: Column) -> tuple[float, ...]:
     known, named = column.known, is_named(column, "time")
     rises, falls = _rises_and_falls(column)
@@ -200,7 +214,7 @@ def _time_score(column: Column) -> tuple[float, ...]:
 
 def _size_score(column: Column) -> tuple[float, ...]:
     return (
-        column.unit.casefold() in _LENGTHS,
+        _is_length(column),
         _says(names.SIZE, column),
         not (_counts(column) or _says(names.COUNTER, column)),
         _steadiness(column) == 1,
@@ -209,9 +223,12 @@ def _size_score(column: Column) -> tuple[float, ...]:
 
 def _signal_score(column: Column) -> tuple[float, ...]:
     known = column.known
+    # "A 600 nm" and "Probe" may head readings: a size or a counter must also behave as one.
+    size = is_named(column, "size") and (_says(names.SIZE, column) or _steadiness(column) == 1)
+    counter = _says(names.COUNTER, column) and _is_label(known)
     return (
-        not (is_named(column, "time") or is_named(column, "size")),
-        _says(names.SIGNAL, column) or not _says(names.COUNTER, column),
+        not (is_named(column, "time") or size),
+        _says(names.SIGNAL, column) or not counter,
         not _is_temperature(column),
         column.kind == "ruined" or bool(np.ptp(known) > 0),
         _says(names.SIGNAL, column),

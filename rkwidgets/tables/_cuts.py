@@ -4,6 +4,7 @@ import numpy as np
 
 from rkwidgets import _checks
 from rkwidgets._checks import FloatArray
+from rkwidgets.tables._names import INJECTION, plain
 from rkwidgets.tables._table import Account, IntArray, Note, count, quote
 
 
@@ -41,6 +42,39 @@ def in_order(
     return kept[np.argsort(x[kept], kind="stable")]
 
 
+def check_pauses(t: FloatArray, lines: IntArray, unit: str, account: Account) -> None:
+    """Warn where a logger's steady clock leaps ahead, and then runs on."""
+    steps = np.diff(t)
+    if len(steps) < 8:
+        return
+    usual, leap = np.median(steps), int(np.argmax(steps[:-2]))
+    if steps[leap] > 20 * usual > 0 and np.mean(np.abs(steps - usual) <= usual / 4) > 0.8:
+        account.doubt(
+            f"On line {lines[leap + 1]} time leaps from {t[leap]:g} to"
+            f" {_amount(t[leap + 1], unit)}. Check for a second run, or a change of the clock."
+        )
+
+
+def averaged(
+    t: FloatArray, y: FloatArray, lines: IntArray, account: Account
+) -> tuple[IntArray, FloatArray]:
+    """Return the first row at each time, and the mean of the readings there."""
+    _, starts, sizes = np.unique(t, return_index=True, return_counts=True)
+    means = np.add.reduceat(y, starts) / sizes
+    account.tell(f"Readings that share a time are averaged: {len(t):,} became {len(starts):,}.")
+    misses = y - np.repeat(means, sizes)
+    # Noise falls on either side, but another sensor's or run's rows keep to their own.
+    firsts = misses[starts[sizes > 1]]
+    if len(firsts) > 3 and abs(firsts.mean()) > max(0.05 * np.ptp(means), 0.5 * firsts.std()):
+        worst = starts[sizes > 1][np.argmax(np.abs(firsts))]
+        account.doubt(
+            f"Readings that share a time differ widely, as on lines {lines[worst]} and"
+            f" {lines[worst + 1]}, but are averaged. If they come from different sensors or runs,"
+            " give each its own column."
+        )
+    return starts, means
+
+
 def find_origin(
     zero: float | str | None,
     notes: list[Note],
@@ -57,10 +91,8 @@ def find_origin(
         return origin
     if zero != "note":
         raise ValueError(f"zero must be a number or 'note'; got {zero!r}.")
-    # The response is under way once it has made half of its largest change.
-    change = np.abs(y - y[0])
-    risen = t[min(int(np.argmax(change >= change.max() / 2)) + 2, len(t) - 1)]
-    early = [note for note in notes if (note.x or 0.0) <= risen]
+    latest = t[min(_last_start(y), len(t) - 1)]
+    early = [note for note in notes if (note.x or 0.0) <= latest]
     if late := notes[len(early) :]:
         account.doubt(
             f"The note {quote(late[-1].text)} on line {late[-1].line} comes after the signal has"
@@ -69,12 +101,35 @@ def find_origin(
     if not early:
         account.tell("No note marks a time zero, so time is not shifted.")
         return None
-    last = early[-1]
+    last = next(filter(_names_an_injection, reversed(early)), early[-1])
+    if last.x != early[-1].x:
+        account.doubt(
+            f"The note {quote(last.text)} is taken as time zero, and not the later"
+            f" {quote(early[-1].text)}. To use that, give zero={early[-1].x:g}."
+        )
     account.tell(
         f"Time zero is at the note {quote(last.text)} on line {last.line}"
         f" ({_amount(last.x or 0.0, unit)})."
     )
     return last.x
+
+
+def _last_start(y: FloatArray) -> int:
+    """Return the last row at which the response could have been set off."""
+    change = np.abs(y - y[0])
+    risen = moved = int(np.argmax(change >= change.max() / 2))
+    # Noise shows as steps that change direction.
+    steps = np.diff(y[: risen + 200])
+    turns = np.minimum(np.abs(steps[1:]), np.abs(steps[:-1])) * (steps[1:] * steps[:-1] < 0)
+    noise = float(turns.mean()) if np.count_nonzero(turns) > 3 else 0.0
+    while moved and change[moved - 1] > 0.1 * change.max() + 10 * noise:
+        moved -= 1
+    # A stirred tank responds at once, before its note can be typed. A gradual rise gives no excuse.
+    return moved if moved < risen else risen + 2
+
+
+def _names_an_injection(note: Note) -> bool:
+    return bool(INJECTION.search(plain(note.text)))
 
 
 def less_baseline(

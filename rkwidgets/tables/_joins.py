@@ -32,15 +32,28 @@ def join_date_and_clock(columns: list[Column], remarks: dict[str, list[str]]) ->
 
 def join_clock_fields(columns: list[Column], remarks: dict[str, list[str]]) -> None:
     """Add the time that columns of whole hours, minutes and seconds make together."""
-    fields = {names.time_unit_of(c.name): c for c in columns if c.kind == "number"}
+    numeric = [c for c in columns if c.kind == "number"]
+    by_unit = {names.time_unit_of(c.unit): c for c in numeric if names.is_axis(c.label)}
+    fields = by_unit | {names.time_unit_of(c.name): c for c in numeric}
     units = [unit for unit in ("h", "min", "s") if unit in fields]
-    if len(units) < 2 or "min" not in units or any(c.label == "time (s)" for c in columns):
+    if len(units) < 2 or "min" not in units:
+        return
+    taken = {column.name for column in columns}
+    if not (name := next((n for n in ("time", "total time") if n not in taken), "")):
         return
     parts = [fields[unit] for unit in units]
     whole = not any(np.nansum(part.values % 1) for part in parts[:-1])
     # S may be a substrate and h a height, unless the larger unit stands still between rows.
-    meant = all(len(part.name) > 1 for part in parts) or not np.diff(parts[0].values).all()
-    if whole and meant and all(not (part.values >= 60).any() for part in parts[1:]):
+    spelt = all(len(part.name) > 1 and names.time_unit_of(part.name) for part in parts)
+    meant = spelt or not np.diff(parts[0].values).all()
+    # Seconds that never start again may be the whole time, beside rounded minutes.
+    cyclic = spelt or (np.diff(parts[-1].values) < 0).any()
+    if whole and meant and cyclic and all(not (part.values >= 60).any() for part in parts[1:]):
         seconds = np.sum([fields[unit].values * names.SECONDS[unit] for unit in units], axis=0)
-        columns.insert(0, Column("time (s)", "time", "s", "number", frozen(seconds), {}))
-        remarks[f"{listing([part.label for part in parts])} are added together."] = ["time (s)"]
+        remark = f"{listing([part.label for part in parts])} are added together"
+        if len(units) == 3 and seconds[0] >= 3600:
+            midnights = np.cumsum(np.diff(seconds, prepend=seconds[0]) < -DAY / 2)
+            seconds += DAY * midnights - seconds[0]
+            remark += " as a clock, and counted from the first reading"
+        columns.insert(0, Column(f"{name} (s)", name, "s", "number", frozen(seconds), {}))
+        remarks[f"{remark}."] = [columns[0].label]

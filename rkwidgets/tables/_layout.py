@@ -60,7 +60,7 @@ class _Survey:
         rows = self._below_metadata(self._readings())
         header = self._header(rows)
         rows = rows[rows > max(header, default=-1)]
-        rows = self._check_widths(rows, header)
+        rows = self._check_widths(self._above_summary(rows, header), header)
         used = np.flatnonzero(self._in_use(rows, header)).tolist()
         headings = self._headings(header, used, rows)
         others = self.written.copy()
@@ -125,6 +125,31 @@ class _Survey:
                     if not headed:
                         return self._below_metadata(rows[start:])
         return rows
+
+    def _above_summary(self, rows: IntArray, header: list[int]) -> IntArray:
+        """Pass over a small table of results or settings, set apart below the readings."""
+        headings = [self.grid.text(line) for line in header]
+        for end in range(max(len(rows) - 10, 2 * len(rows) // 3, 2), len(rows)):
+            title = rows[end] - 1
+            apart = len(self.main) > 1 and not self.written[rows[end - 1] : title].all()
+            headed = header and apart and self.words[self.main, title].all()
+            again = self._names_an_axis(title) or self.grid.text(title) in headings
+            if headed and not again and not self._runs_on(rows[end - 2 : end + 1]):
+                self.account.doubt(
+                    f"Left out {line_list(rows[end:] + 1)} as part of another table, headed"
+                    f" {quote(self.grid.text(title))}."
+                )
+                return rows[:end]
+        return rows
+
+    def _runs_on(self, lines: IntArray) -> bool:
+        """Tell whether the key on the last of three lines continues that of the first two."""
+        cells = self.grid.columns[self.key]
+        try:
+            before, step = np.diff([float(cells[line].replace(",", ".")) for line in lines])
+        except ValueError:
+            return bool(cells.sorts[lines[-1]] == cells.sorts[lines[0]])
+        return bool(before * step >= 0 and abs(step) <= 10 * abs(before))
 
     def _names_an_axis(self, line: int) -> bool:
         return any(names.is_axis(cell) for cell in self.grid.row(line) if sort_cell(cell) == WORD)
@@ -211,6 +236,14 @@ class _Survey:
         expected = int(widths[header].max()) if header else usual
         if separator == " " or (usual > expected and separator != ","):
             expected = usual
+        elif (
+            header
+            and separator == ","
+            and widths[rows].max() > expected
+            and not any("." in self.grid.text(line) for line in rows[-20:])
+        ):
+            # Commas that end the headings must not make room for the decimals of a number.
+            expected = int(np.flatnonzero(self.filled[:, header].any(axis=1))[-1]) + 1
         long = rows[self.values[expected:, rows].any(axis=0)]
         uniform = len(long) == len(rows) and np.ptp(widths[rows]) == 0
         if long.size and not (uniform and "." in self.grid.text(rows[-1])):

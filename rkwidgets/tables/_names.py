@@ -43,8 +43,10 @@ SIZE = _words(
 )
 SIGNAL = _words(
     r"[ck]on[cz]\w*|^c ?[a0-9]?$|abs|absorb\w*|\w*cond|conduct\w*|leitf\w*|signal|tracer|dye"
-    r"|fluor\w*|mass\w?|weight|gewicht|tga?|conversion|umsatz|retained|passing|fraction|anteil"
+    r"|fluor\w*|mass\w?(?![ _]?flow)|weight|gewicht|tga?|conversion|umsatz|retained|passing"
+    r"|fraction|anteil"
 )
+INJECTION = _words(r"in[jy]e\w*|dye|tracer|pulse?|spiked?|salt|zugabe|farbstoff|traceur|trazador")
 PAN = _words(r"pan|bottom|receiver|boden|schale|fond|fondo|fundo")
 
 

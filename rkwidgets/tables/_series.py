@@ -154,9 +154,9 @@ def read_series(
             account.doubt(doubt)
 
     if along == "time":
-        xs, unit = times(first, x_unit, time_unit, account)
+        xs, unit, by_clock = times(first, x_unit, time_unit, account)
     else:
-        xs, unit = first.values, first.unit if x_unit is None else x_unit
+        xs, unit, by_clock = first.values, first.unit if x_unit is None else x_unit, False
     kept = np.flatnonzero(np.isfinite(xs) & np.isfinite(second.values))
     if not kept.size:
         raise ValueError(f"No row has both {quote(first.label)} and {quote(second.label)}.")
@@ -175,6 +175,8 @@ def read_series(
         line += f" (lines {lines[0]}–{lines[1]})."
         account.tell(line) if run else account.doubt(f"{line} Choose another with run.")
         choices["run"] = run or 1
+        if by_clock and kept is not runs[0]:
+            xs = xs - xs[kept[0]]
     # A note above a run's first reading is its title, not an event.
     inside = [n for n in table.notes if rows[kept[0]] < n.row <= rows[kept[-1]]]
     after = kept[np.searchsorted(rows[kept], [note.row for note in inside])]
@@ -183,9 +185,10 @@ def read_series(
     kept = cuts.in_order(xs, kept, table.lines[rows], along, account)
     xs, ys, rows = xs[kept], second.values[kept], rows[kept]
     if along == "time" and repeats == "mean" and not np.diff(xs).all():
-        xs, starts, sizes = np.unique(xs, return_index=True, return_counts=True)
-        ys, rows = np.add.reduceat(ys, starts) / sizes, rows[starts]
-        account.tell(f"Readings that share a time are averaged: {len(kept):,} became {len(xs):,}.")
+        starts, ys = cuts.averaged(xs, ys, table.lines[rows], account)
+        xs, rows = xs[starts], rows[starts]
+    if by_clock:
+        cuts.check_pauses(xs, table.lines[rows], unit, account)
 
     origin = cuts.find_origin(zero, notes, xs, ys, unit, account)
     xs = xs - (origin or 0.0)
@@ -202,6 +205,8 @@ def read_series(
         "baseline": baseline if baseline is None or isinstance(baseline, str) else level,
         "window": window and tuple(None if end is None else float(end) for end in window),
     }
+    if origin is not None:
+        account.doubts = [doubt for doubt in account.doubts if "set time zero" not in doubt]
     for doubt in account.doubts:
         _checks.warn(doubt)
     converted = along == "time" and unit and first.name.lower().startswith("day fraction")

@@ -46,7 +46,9 @@ def find_spans(text: Strip, separator: str, inside: BoolArray | None = None) -> 
     ends = np.flatnonzero(cuts)
     starts = np.append(0, ends[:-1] + 1)
     widths = np.diff(np.flatnonzero(data[ends] == _LINE_END), prepend=-1)
-    for edge, peek, step in ((starts, 0, 1), (ends, -1, -1)) if b" " in text.data else ():
+    # Often only the headings hold a space.
+    spaced = slice(np.searchsorted(starts, text.data.rfind(b" "), side="right"))
+    for edge, peek, step in ((starts[spaced], 0, 1), (ends[spaced], -1, -1)):
         padded = np.flatnonzero(data[edge + peek] == _SPACE)
         for _ in range(32):  # `Cells` trims whatever is left
             padded = padded[(data[edge[padded] + peek] == _SPACE) & (starts[padded] < ends[padded])]

@@ -85,8 +85,9 @@ def _find_separator(sample: list[str]) -> str:
     scores = {mark: sum(share(line, mark) for line in sample) for mark in present}
     best = max(scores.values(), default=0.0)
     numbers = [line for line in sample if sort_cell(line.strip()) in (NUMBER, TIME)]
-    headed = len(numbers) < len(sample) and not set(sample[0]) & set("\t;|,")
-    if len(numbers) == len(sample) - 1 and headed and (" " not in "".join(numbers)):
+    others = [line for line in sample if line not in numbers]
+    headed = len(others) == 1 and not set(sample[0] + others[0]) & set("\t;|,")
+    if headed and " " not in "".join(numbers):
         return _CUT  # one column, perhaps with decimal commas
     if " " in scores and _has_comma_headings(sample):
         del scores[" "]

@@ -32,6 +32,15 @@ _CLOCK = (
     r"(?: ?(?:z|utc|gmt|uhr|(?P<sign>[-+])(?P<zh>\d\d):?(?P<zm>\d\d)?))?"
 )
 _TIME = re.compile(rf"(?:{_DATE}(?:(?:t|,? +|_)(?=.)|$))?(?:{_CLOCK})?", re.IGNORECASE)
+# 10:30:00 04/03/2024, 20240304 10:30:00, and C's Mon Mar  4 10:30:00 2024.
+_OTHER_STAMPS = [
+    re.compile(pattern, re.IGNORECASE)
+    for pattern in (
+        rf"{_CLOCK},? +{_DATE}",
+        rf"(?P<a>\d{{4}})(?P<mark>)(?P<b>\d\d)(?P<c>\d\d)[t _]{_CLOCK}",
+        rf"[a-z]{{3}} (?P<a>[a-z]{{3}})(?P<mark> ) ?(?P<b>\d\d?) {_CLOCK} (?P<c>\d{{4}})",
+    )
+]
 
 
 @dataclass(frozen=True)
@@ -46,6 +55,8 @@ class Times:
 def match_time(cell: str) -> re.Match[str] | None:
     """Match a clock time, a date, or both."""
     match = _TIME.fullmatch(cell) if 2 < len(cell) < 60 else None
+    if not match and ":" in cell and len(cell) < 60:
+        match = next(filter(None, (form.fullmatch(cell) for form in _OTHER_STAMPS)), None)
     if match and match["a"]:
         named = [part for part in match.group("a", "b") if not part.isdigit()]
         if named:
@@ -96,7 +107,16 @@ def read_times(
         return Times("date", _dates(parts, clock, order, dates, paired, account))
 
     short = np.isnan(parts["s"]) & (half == 0)
-    if short.all():
+    padded = not (short.all() or marked or seconds.any() or fraction.any())
+    if padded and hours.any() and re.search(r"(?<![h:])\bm(m|in)?:s", plain(heading)):
+        # A spreadsheet takes a typed 1:30 for hours and minutes, whatever the heading says.
+        account.doubt(
+            "the heading says mm:ss, so a time saved as 1:30:00 is read as 1 min 30 s."
+            " If that is wrong, give x_unit='hh:mm'."
+        )
+        return Times("clock", 60 * hours + minutes, "mm:ss")
+    # It also writes 25:30 back as 25:30:00, among times that it leaves short.
+    if short.all() or (padded and short.any() and hours[~short].min() >= 24):
         form = _short_form(heading, hours, fraction, account)
         if form == "mm:ss":
             return Times("clock", _unwrap(60 * hours + minutes + fraction, 3600, 0.9), form)

@@ -6,13 +6,15 @@ from typing import Literal
 import numpy as np
 
 from rkwidgets.tables import Column, Series
-from rkwidgets.tables._table import count
+from rkwidgets.tables._table import count, quote
 from rkwidgets.ui import page
 from rkwidgets.ui.data_draft import Draft
 from rkwidgets.ui.text import literal, to_html
 from rkwidgets.ui.view import Table
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 6, 12
+# Titles, and the wait before a time zero that is named anyway, are no cause for alarm.
+_LOST_READINGS = re.compile(r"Left out (?!.* before time zero)|Skipped [^:]* below the table")
 # The reader's advice names keywords. In the panel, the same choices are under Details.
 _ADVICE = (
     (r"Choose another with \w+\.", "Choose another under Details."),
@@ -30,10 +32,12 @@ def summary(series: Series, doubts: bool) -> str:
     """Return one line on the data in use, and below it whatever is doubtful."""
     parts = [f"{count(len(series.x), 'reading')} of {series.y_label} against {series.x_label}"]
     if series.zero:
-        parts.append(f"time zero at {series.zero:.4g} {series.x_unit}".strip())
+        marks = [f"({quote(note.text)})" for note in series.notes if note.x == 0][-1:]
+        words = ["time zero at", f"{series.zero:.4g}", series.x_unit, *marks]
+        parts.append(" ".join(filter(None, words)))
     if series.baseline:
         parts.append(f"baseline {series.baseline:.4g} subtracted")
-    if any(line.startswith(("Skipped", "Left out")) for line in series.report):
+    if any(map(_LOST_READINGS.match, series.report)):
         parts.append("some lines left out: see Details")
     line = f'<div class="rk-data-summary">{to_html(literal(" · ".join(parts)))}</div>'
     return line + "".join(message(doubt, "warning") for doubt in series.doubts if doubts)

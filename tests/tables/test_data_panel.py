@@ -2,6 +2,7 @@
 
 import csv
 import datetime
+import html
 import io
 import subprocess
 import sys
@@ -92,11 +93,19 @@ def test_sets_upload_and_reset(student):
     assert student.data.y.tolist() == [4, 3]
     student.upload(LOG)
     assert student.data.y.tolist() == [0, 4, 2]
-    assert "3 readings of c (mg/L) against t (s) · time zero at 60 s · baseline 1" in student.page
+    summary = "3 readings of c (mg/L) against t (s) · time zero at 60 s ('dye') · baseline 1"
+    assert summary in html.unescape(student.page)
     student.click("Reset")
     assert (student.field("Data").value, student.data.y.tolist()) == ("Set A", [9, 8])
     student.set("Data", "Yours: run.csv")
     assert student.data.y.tolist() == [0, 4, 2]
+
+
+def test_only_lines_that_could_be_readings_are_said_to_be_left_out(student):
+    student.upload("# Run 4\n" + LOG)
+    assert "lines left out" not in student.page
+    student.upload(LOG.replace("90,5,", "90,,"))
+    assert "lines left out" in student.page
 
 
 def test_paste_and_path(student, tmp_path):

@@ -36,7 +36,7 @@ DOUBTED = [
     ("t,c\n0,5\n1,-999\n2,3\n", "Line 3, column 'c': '-999' is not a reading", [5, 3]),
     ("t,c\n0,5\nO.5,2\n1,3\n2,4\n", "Line 3 is taken as a note", [5, 3, 4]),
     ("t,c\n0,5\n1,3\nend,1\n", "Line 4 is left out as a footer: 'end,1'", [5, 3]),
-    ("t,c\n0,5\n1,3\n\nT,k\n300,7\n", "the start of another table: 'T,k'", [5, 3, 7]),
+    ("t,c\n0,5\n1,3\n\nT,k\n300,7\n", "line 6 as part of another table, headed 'T,k'", [5, 3]),
     ("t,c\n0,9\n1,8\n20,7\n3,6\n4,5\n", "On line 5 time goes back from 20 to 3", [9, 8, 6, 5, 7]),
     ("t,c\n0,9\n1,8\n2,7\n0,6\n1,5\n", "there are 2 runs. This is run 1 (lines 2–4)", [9, 8, 7]),
     ("t,A,B\n0,0,9\n1,1,8\n2,2,7\n", "The readings are column 'A'", [0, 1, 2]),
