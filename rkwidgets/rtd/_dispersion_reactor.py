@@ -1,7 +1,7 @@
 """The steady dispersion model: ψ″/Pe − ψ′ = Da ψ^order, ψ − ψ′/Pe = 1 at λ = 0, ψ′ = 0 at λ = 1.
 
-Orders 0 and 1 have closed forms. Above 1 the profile is smooth and collocation is quickest.
-Between 0 and 1 the reactant can run out inside the reactor, which shooting from the exit handles.
+Orders 0 and 1 have closed forms. Where the profile is smooth, collocation is quickest. Between 0
+and 1 the reactant can run out inside the reactor, which shooting from the exit handles.
 φ = ψ − ψ′/Pe is the flux of reactant: it starts at 1, and ends equal to ψ.
 """
 
@@ -25,8 +25,8 @@ def exit_value(peclet: float, damkohler: float, order: float) -> float:
         return batch_step(1.0, damkohler, order)
     if order == 1:
         return float(_first_order(np.ones(1), peclet, damkohler)[0])
-    if order > 1:
-        return float(_collocate(peclet, damkohler, order)[-1])
+    if (values := _collocate(peclet, damkohler, order)) is not None:
+        return float(values[-1])
     log_exit, length = _shoot(peclet, damkohler, order)
     return math.exp(log_exit) if length == 1 else 0.0
 
@@ -38,8 +38,7 @@ def profile(where: FloatArray, peclet: float, damkohler: float, order: float) ->
         psi = max(1 - damkohler, 0) + damkohler * (ahead + np.expm1(-peclet * ahead) / peclet)
     elif order == 1:
         psi = _first_order(where, peclet, damkohler)
-    elif order > 1:
-        values = _collocate(peclet, damkohler, order)
+    elif (values := _collocate(peclet, damkohler, order)) is not None:
         inlet, outlet, low, high = _stretch(peclet, damkohler, order)
         x = 2 * (np.log((where + inlet) / (1 - where + outlet)) - low) / (high - low) - 1
         psi = np.asarray(chebyshev.chebval(x, _chebyshev(len(values))[1] @ values), dtype=float)
@@ -76,11 +75,15 @@ def _stretch(peclet: float, damkohler: float, order: float) -> tuple[float, floa
 
 
 @lru_cache(maxsize=16)
-def _collocate(peclet: float, damkohler: float, order: float) -> FloatArray:
+def _collocate(peclet: float, damkohler: float, order: float) -> FloatArray | None:
     """Return ψ at Chebyshev nodes, from the integrated balances, which stay well conditioned:
-    φ = 1 − Da ∫ψ^order from the inlet, and ψ = φ(1) − Pe ∫(ψ − φ) to the exit."""
+    φ = 1 − Da ∫ψ^order from the inlet, and ψ = φ(1) − Pe ∫(ψ − φ) to the exit.
+
+    Below first order, return None if the reactant comes too near to running out.
+    """
     inlet, outlet, low, high = _stretch(peclet, damkohler, order)
-    x, _, integral = _chebyshev(4 * math.ceil(3 + min(high - low, 60)))
+    points = 4 * math.ceil((3 if order > 1 else 6) + min(high - low, 60))
+    x, to_coefficients, integral = _chebyshev(points)
     ratio = np.exp(low + (high - low) / 2 * (x + 1))
     span = (1 + inlet + outlet) / (1 + ratio)
     from_inlet = integral * (span * ratio / (1 + ratio) * ((high - low) / 2))
@@ -94,14 +97,19 @@ def _collocate(peclet: float, damkohler: float, order: float) -> FloatArray:
     age = np.maximum(1 - ahead - np.expm1(-peclet * ahead) / peclet, 0)
     psi = batch(damkohler * age, order)
     psi += (stirred_tank(1.0, damkohler, order) - psi) / (1 + peclet / 2)
-    for _ in range(200):
+    for _ in range(200 if order > 1 else 20):
+        if order < 1 and psi.min() < 1e-12:
+            return None
         slope = np.abs(psi) ** (order - 1)
         jacobian = transport + reaction * (order * slope)
         new = np.linalg.solve(jacobian, feed + reaction @ ((order - 1) * slope * psi))
         change = np.abs(new - psi).max()
         psi = np.minimum(new, 1)
         if change < 1e-9 + 1e-6 * new[-1]:
-            return psi
+            resolved = order > 1 or np.abs(to_coefficients[-4:] @ (slope * psi)).max() < 1e-8
+            return psi if resolved else None
+    if order < 1:
+        return None
     raise ValueError(
         f"k is too large: the dispersion model cannot be solved at Da = {damkohler:.3g} "
         f"with Pe = {peclet:.3g} and order {order:g}. Use PlugFlow."

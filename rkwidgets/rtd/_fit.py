@@ -152,6 +152,11 @@ def _warn_of_doubts(fit: Fit, target: Target, *, simple: bool) -> None:
             f"{fit.name}: {name} stopped at its limit of {fit.values[name]:g}, so its standard "
             "error means little."
         )
+    if "dead" in fit.at_bound and fit.values["dead"] < 0.5:
+        warn(
+            "No dead zone is found. If the mean is longer than V/Q, the bypass is wrong too: "
+            "check V/Q and its unit."
+        )
     # Noise changes sign from one reading to the next; a wrong model misses in long runs.
     lasting = fit.residuals[1:] @ fit.residuals[:-1]
     # A running area hides most of a miss.

@@ -53,7 +53,7 @@ class FlowModel(ABC):
     def E(self, t: ArrayLike) -> FloatArray: ...
     def E(self, t: ArrayLike) -> Any:
         """Return the exit-age density [1/time], without the delta parts, which are in `spikes`."""
-        return _from_time_zero(self._density, t)
+        return _from_time_zero(lambda ages: np.maximum(self._density(ages), 0), t)
 
     @overload
     def F(self, t: float) -> float: ...

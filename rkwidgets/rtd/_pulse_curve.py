@@ -101,8 +101,7 @@ def without_dips(t: FloatArray, c: FloatArray, noise: float, notes: list[str]) -
         return c
     notes.append(
         f"The readings that dip below the baseline, {np.count_nonzero(c < 0)} in all, are averaged "
-        "with their "
-        "neighbours, so that E is never negative."
+        "with their neighbours, so that E is never negative."
     )
     smooth = _readings.rising(running)
     by_chance = 2 * noise * float(np.linalg.norm(widths))
@@ -153,7 +152,7 @@ def with_tail(
             notes.append(message)
         return t, c, weights
 
-    _readings.tell_of_tail(lifetime, share, notes)
+    _readings.tell_of_tail(lifetime, share, t[-1], notes)
     ages = lifetime * _readings.TAIL_AGES[1:]
     extra = np.exp(-ages / lifetime)
     extra_weights = _readings.weights(np.append(0, ages), "trapezoid", notes)[1:]

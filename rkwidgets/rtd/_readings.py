@@ -115,7 +115,7 @@ def decay(
     return width / math.log(earlier / later), later**2 / (earlier - later)
 
 
-def tell_of_tail(lifetime: float, share: float, notes: list[str]) -> None:
+def tell_of_tail(lifetime: float, share: float, end: float, notes: list[str]) -> None:
     """Note an added tail, and warn if much of the curve is now a guess."""
     message = (
         f"An exponential tail with time constant {lifetime:.4g} is added. "
@@ -123,6 +123,12 @@ def tell_of_tail(lifetime: float, share: float, notes: list[str]) -> None:
     )
     if share > 0.2:
         doubt(f"{message} So much extrapolation makes the moments a guess.", notes)
+    elif lifetime > end / 2:
+        doubt(
+            f"{message} So slow a tail may be an error in the baseline or the plateau, and it "
+            "makes the moments a guess.",
+            notes,
+        )
     else:
         notes.append(message)
 

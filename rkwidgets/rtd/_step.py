@@ -25,9 +25,9 @@ def from_step(
 ) -> TracerRun:
     """Analyse the signal c(t) after a step up or down: F = (C − baseline)/(plateau − baseline).
 
-    mean = ∫(1 − F) dt and σ² = 2∫t (1 − F) dt − mean². F joins the readings by straight lines, and
-    F above 0 at time zero is a bypass. `plateau` is the signal of the new feed: by default, where
-    the readings end. The other arguments are those of `from_pulse`.
+    mean = ∫(1 − F) dt and σ² = 2∫t (1 − F) dt − mean², summed over the readings. F joins them by
+    straight lines, and F above 0 at time zero is a bypass. `plateau` is the signal of the new feed:
+    by default, where the readings end. The other arguments are those of `from_pulse`.
 
     >>> run = from_step([0, 1, 3, 4], [0, 0, 1, 1])  # Levenspiel, 11.5
     >>> run.mean, round(run.conversion(k=1, order=2), 3)
@@ -59,12 +59,7 @@ def from_step(
         )
     measured = len(nodes)
     nodes, fraction = _with_tail(nodes, fraction, stated, tail, notes)
-    mean, square = _integrals(nodes[:measured], 1 - fraction[:measured], rule, notes) + _integrals(
-        nodes[measured - 1 :], 1 - fraction[measured - 1 :], "trapezoid", notes
-    )
-    if mean <= 0 or square <= mean**2:
-        raise ValueError("c rises between too few readings to give a variance. Sample more often.")
-    moments = float(mean), float(square - mean**2)
+    moments = _moments(nodes, 1 - fraction, measured, rule, notes)
     run = StepRun(
         frozen(times), frozen(signal), level, height, (), nodes, fraction, moments, stated
     )
@@ -166,7 +161,7 @@ def _with_tail(
         return t, fraction
 
     if tail == "exponential" and lifetime and missing > 1e-6:
-        _readings.tell_of_tail(lifetime, missing, notes)
+        _readings.tell_of_tail(lifetime, missing, t[-1], notes)
         ages = _readings.TAIL_AGES[1:]
         return np.append(t, t[-1] + lifetime * ages), np.append(
             fraction, 1 - missing * np.exp(-ages)
@@ -181,11 +176,27 @@ def _with_tail(
     return t, fraction
 
 
-def _integrals(t: FloatArray, inside: FloatArray, rule: str, notes: list[str]) -> FloatArray:
-    """Return ∫(1 − F) dt and 2∫t (1 − F) dt."""
-    weights = _readings.weights(t, rule, notes)
-    square = 2 * weights @ (t * inside)
-    if rule == "trapezoid" or np.array_equal(weights, _readings.weights(t, "trapezoid", notes)):
-        # Exact for straight lines in F, so that the variance cannot come out negative.
-        square -= np.diff(t) ** 2 @ np.diff(inside) / 3
-    return np.array([weights @ inside, square])
+def _moments(
+    t: FloatArray, inside: FloatArray, measured: int, rule: str, notes: list[str]
+) -> tuple[float, float]:
+    """Return the mean and variance from 1 − F. Points past the first `measured` are a tail."""
+
+    def sums(part: slice, rule: str) -> FloatArray:
+        weights = _readings.weights(t[part], rule, notes)
+        return np.array([weights @ inside[part], 2 * weights @ (t * inside)[part]])
+
+    # What the trapezoid sum of 2t (1 − F) lacks of the integral under straight lines in F.
+    shortfalls = -(np.diff(t) ** 2) * np.diff(inside) / 3
+    mean, square = sums(slice(measured), rule) + sums(slice(measured - 1, None), "trapezoid")
+    variance = square - mean**2 + shortfalls[measured - 1 :].sum()
+    if variance <= shortfalls.sum():
+        # On so few readings the plain sum can even be negative.
+        mean, square = sums(slice(None), "trapezoid")
+        variance = square - mean**2 + shortfalls.sum()
+        notes.append(
+            "The rise holds too few readings for a sum. The moments are those of straight lines "
+            "between them."
+        )
+    if mean <= 0 or variance <= 0:
+        raise ValueError("c rises between too few readings to give a variance. Sample more often.")
+    return float(mean), float(variance)

@@ -147,3 +147,8 @@ def test_rule_of_thumb_is_within_half_a_tank():
 def test_bad_arguments_are_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize("peclet", [0.01, 1, 30, 1e4])
+def test_the_far_tail_is_never_negative(peclet):
+    assert rtd.Dispersion(peclet).E(np.geomspace(1, 1e300, 50)).min() >= 0

@@ -298,3 +298,27 @@ def test_a_measured_curve_can_be_designed_with():
 def test_bad_readings_are_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_a_step_gives_the_plain_trapezoid_sums():
+    t, c = np.arange(0.0, 45, 5), np.array([0, 3, 11, 21, 30, 36, 39, 40, 40])
+    mean = np.trapezoid(1 - c / 40, t)
+    variance = 2 * np.trapezoid(t * (1 - c / 40), t) - mean**2
+    run = rtd.from_step(t, c, plateau=40)
+    assert (run.mean, run.variance) == pytest.approx((mean, variance))
+    assert (mean, variance) == pytest.approx((15, 47.5))
+
+
+def test_a_tail_that_continues_a_baseline_error_is_doubted():
+    t = np.linspace(0, 50, 101)
+    c = rtd.TanksInSeries(4, 10).E(t)
+    with pytest.warns(CourseWarning, match="So slow a tail may be an error in the baseline"):
+        rtd.from_pulse(t, c + 0.01 * c.max(), baseline=0, tail="exponential")
+
+
+def test_a_space_time_below_the_mean_is_named_as_the_cause():
+    t = np.arange(0.0, 80)
+    run = rtd.from_step(t, rtd.BypassDeadZone(0.2, 0.3, 10).F(t), baseline=0, plateau=1)
+    with pytest.warns(CourseWarning) as caught:
+        run.fit(rtd.BypassDeadZone, tau=5)
+    assert any("check V/Q" in str(warning.message) for warning in caught)

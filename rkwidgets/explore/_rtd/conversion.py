@@ -1,5 +1,7 @@
 """Lesson 05: conversion in real reactors."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from rkwidgets import rtd, ui
@@ -23,9 +25,17 @@ _DAMKOHLERS = np.geomspace(0.1, 300, 31)
 _POSITIONS = (1 - np.cos(np.linspace(0, np.pi, 81))) / 2
 
 
+def _rising(conversion: Callable[[float], float], values: FloatArray) -> list[float]:
+    """Sweep a conversion that only rises. Once it is complete, the rest need no solving."""
+    found: list[float] = []
+    for value in values.tolist():
+        found.append(1.0 if found and found[-1] == 1 else conversion(value))
+    return found
+
+
 @ui.remember
 def _against_peclet(damkohler: float, order: float) -> list[float]:
-    return [rtd.Dispersion(peclet).conversion(damkohler, order) for peclet in _PECLETS]
+    return _rising(lambda peclet: rtd.Dispersion(peclet).conversion(damkohler, order), _PECLETS)
 
 
 @ui.explorer(peclet=_PECLET, damkohler=shared.DAMKOHLER, order=shared.ORDER)
@@ -71,10 +81,11 @@ def real_reactor(peclet: float = 7.5, damkohler: float = 1.29, order: float = 1)
 @ui.remember
 def _against_order(n: float, damkohler: float) -> tuple[list[float], list[float]]:
     flow = rtd.TanksInSeries(n)
-    return (
-        [flow.segregated(damkohler, order) for order in _ORDERS],
-        [flow.maximum_mixedness(damkohler, order) for order in _ORDERS],
-    )
+    lates = [flow.segregated(damkohler, order) for order in _ORDERS]
+    return lates, [
+        late if order == 1 else flow.maximum_mixedness(damkohler, order)
+        for order, late in zip(_ORDERS, lates, strict=True)
+    ]
 
 
 @ui.explorer(order=shared.ORDER, damkohler=shared.DAMKOHLER, n=shared.TANK_COUNT)
@@ -112,8 +123,8 @@ def mixing_limits(order: float = 2, damkohler: float = 2, n: float = 1) -> ui.Vi
 
 
 @ui.remember
-def _against_damkohler(flow: rtd.FlowModel, order: float) -> FloatArray:
-    return flow.conversion(_DAMKOHLERS, order)
+def _against_damkohler(flow: rtd.FlowModel, order: float) -> list[float]:
+    return _rising(lambda damkohler: flow.conversion(damkohler, order), _DAMKOHLERS)
 
 
 @ui.explorer(
