@@ -54,7 +54,7 @@ def solids_feed(
             horizontal=True,
             label="of the feed",
             color=FEED,
-            opacity=0.6,
+            opacity=0.35,
         ),
         ui.Bars(
             rows + 0.19,

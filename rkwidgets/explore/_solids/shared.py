@@ -5,7 +5,7 @@ from rkwidgets._checks import warn
 from rkwidgets.ui.marks import Color
 
 GAS = 0
-FEED: Color = "grey"  # It shares panels with the colour of every flow pattern.
+FEED: Color = "ink"  # It shares panels with the colour of every flow pattern.
 STEP_COLORS = {"film": 5, "ash": 4, "reaction": 1}
 
 CONVERSION_AXIS = ui.Axis("Conversion, X_{B}", low=0, high=1.02)

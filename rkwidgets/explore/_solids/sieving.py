@@ -131,6 +131,6 @@ def _classes(result: solids.SizeConversions, pattern: str) -> list[Mark]:
     width = sizes * min(0.8 * float(np.quantile(gaps, 0.25)) if gaps.size else 0.2, 0.6)
     left = shares * (1 - result.conversions)
     return [
-        ui.Bars(sizes, shares, width, left, label="converted", color=FEED, opacity=0.4),
+        ui.Bars(sizes, shares, width, left, label="converted", color=FEED, opacity=0.25),
         ui.Bars(sizes, left, width, label="left unconverted", color=flows.STYLES[pattern][0]),
     ]
