@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 FloatArray = NDArray[np.float64]
 T = TypeVar("T")
+_NOT_NUMBERS = (str, bytes, np.timedelta64, np.datetime64)  # although float() may take them
 
 
 class CourseWarning(UserWarning):
@@ -32,7 +33,7 @@ def number(
 ) -> float:
     """Return `value` as a finite float within the given limits."""
     try:
-        result = math.nan if isinstance(value, str | bytes) else float(value)
+        result = math.nan if isinstance(value, _NOT_NUMBERS) else float(value)
     except (TypeError, ValueError, OverflowError):
         result = math.nan
     if not (math.isfinite(result) and _within(result, above, at_least, below, at_most)):
@@ -56,6 +57,15 @@ def numbers(
         result = np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must hold only numbers ({error}).") from None
+    # The cast turns times into a count of micro- or nanoseconds, and uncovers masked values.
+    dtype = values.dtype if hasattr(values, "dtype") else np.asarray(values).dtype
+    if getattr(dtype, "kind", "") in ("m", "M"):
+        raise ValueError(
+            f"{name} holds dates or durations. Give plain numbers, such as "
+            "(t - t.min()).dt.total_seconds(), or read the file with tables.read_series."
+        )
+    if hasattr(values, "filled"):
+        result = np.where(np.ma.getmaskarray(values), np.nan, result)
     good = np.isfinite(result) & _within(result, above, at_least, below, at_most)
     if not good.all():
         first = int(np.argmin(good))
