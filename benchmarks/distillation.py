@@ -23,16 +23,20 @@ def ours(case):
     return Column(feeds=feeds, **{name: case[name] for name in given}).solve().T
 
 
-def inside_out(case, system):
-    """Seed from the bubble points of a nearly sharp split, as a user with no guess must."""
-    flows, kilopascals = np.array(case["flows"], dtype=float), case["pressure"] / 1000
-    reflux, distillate = case["reflux_ratio"], case["distillate"]
+def guesses(case, system):
+    """Return the ends of a nearly sharp split and their bubble points. The peer gets them free."""
+    flows, distillate = np.array(case["flows"], dtype=float), case["distillate"]
     sharp = np.clip(distillate - (flows.cumsum() - flows), 0, flows)
     top = 0.98 * sharp + 0.02 * flows * distillate / flows.sum()
     ends = [(part / part.sum()).tolist() for part in (top, flows - top)]
-    T = [system.bubble_temperature(kilopascals, x)[0] for x in ends]
+    return [system.bubble_temperature(case["pressure"] / 1000, x)[0] for x in ends], ends
+
+
+def inside_out(case, system, T, ends):
+    flows, kilopascals = case["flows"], case["pressure"] / 1000
+    reflux, distillate = case["reflux_ratio"], case["distillate"]
     column = stages.Column.simple(case["stages"], len(flows), "total", "partial", kilopascals)
-    column = column.with_feed(case["feed_stage"] - 1, flows.tolist(), "saturated_liquid")
+    column = column.with_feed(case["feed_stage"] - 1, flows, "saturated_liquid")
     seed = stages.seed_profiles(column, system, *T, reflux, distillate, *ends)
     specs = [stages.Spec.reflux_ratio(reflux), stages.Spec.product_rate("distillate", distillate)]
     solved = stages.inside_out(column, system, specs, seed)
@@ -44,8 +48,9 @@ def main():
     cases, ratios = json.loads(REFERENCE.read_text())["columns"], []
     for case in cases:
         system = stages.ThermoSystem.soave_redlich_kwong(case["components"])
-        assert abs(ours(case) - inside_out(case, system)).max() < 0.1
-        mine, peer = median_seconds(partial(ours, case), partial(inside_out, case, system))
+        theirs = partial(inside_out, case, system, *guesses(case, system))
+        assert abs(ours(case) - theirs()).max() < 0.1
+        mine, peer = median_seconds(partial(ours, case), theirs)
         ratios.append(mine / peer)
         size = f"{case['stages']} stages, {len(case['flows'])} components"
         report(f"{size}: {1e3 * mine:.1f} ms over inside_out's {1e3 * peer:.1f} ms", mine / peer)
