@@ -141,3 +141,12 @@ def test_exercise_answers_follow_from_the_numbers_shown(name):
             _, *readings = ((heading, cells[0]) for heading, cells in table.columns.items())
             given = [*np.array(readings, dtype=float).T, *given]
         assert question.answer == pytest.approx(BY_HAND[name](*given), rel=1e-8)
+
+
+def test_a_long_record_is_drawn_with_its_peaks():
+    t = np.linspace(0, 60, 5000)
+    c = rtd.TanksInSeries(4, 10).E(t)
+    c[101] = 0.5
+    points = explore.tracer(data=(t, c)).view.panels[0].marks[0]
+    assert len(points.x) < 300
+    assert (points.x[np.argmax(points.y)], np.max(points.y)) == pytest.approx((t[101], 0.5))

@@ -132,14 +132,13 @@ def fitted_value(label: str, fit: rtd.TracerFit[Any] | None, name: str) -> ui.Re
 
 
 def readings(t: FloatArray, c: FloatArray) -> ui.Points:
-    """Return the readings as points; those of a long record are averaged in blocks."""
-    size = -(-len(t) // _MOST_POINTS)
-    if size == 1:
+    """Return the readings as points: of a long record, an even sample and the peaks and dips."""
+    if len(t) <= _MOST_POINTS:
         return ui.Points(t, c, 6 if len(t) < 40 else 4, label="readings", color="ink")
-    starts = np.arange(0, len(t), size)
-    counts = np.diff(starts, append=len(t))
-    t, c = (np.add.reduceat(values, starts) / counts for values in (t, c))
-    return ui.Points(t, c, 4, label=f"readings, means of {size}", color="ink")
+    blocks = np.array_split(np.arange(len(t)), 20)
+    extremes = [block[[c[block].argmin(), c[block].argmax()]] for block in blocks]
+    kept = np.union1d(np.linspace(0, len(t) - 1, _MOST_POINTS).astype(int), extremes)
+    return ui.Points(t[kept], c[kept], 4, label="readings, thinned", color="ink")
 
 
 def _ends_high(c: FloatArray) -> bool:
