@@ -64,7 +64,7 @@ def numbers(
             f"{name} holds dates or durations. Give plain numbers, such as "
             "(t - t.min()).dt.total_seconds(), or read the file with tables.read_series."
         )
-    if hasattr(values, "filled"):
+    if isinstance(values, np.ndarray) and hasattr(values, "filled"):  # numpy.ma is slow to import
         result = np.where(np.ma.getmaskarray(values), np.nan, result)
     good = np.isfinite(result) & _within(result, above, at_least, below, at_most)
     if not good.all():

@@ -12,7 +12,8 @@ from pathlib import Path
 from sphinx.cmd.build import main as sphinx_build
 
 ROOT = Path(__file__).resolve().parents[1]
-MODULES = ("kinetics", "rtd", "solids", "distillation", "tables", "explore", "exercises", "ui")
+SCIENCE = ("kinetics", "rtd", "solids", "distillation")
+MODULES = (*SCIENCE, "fitting", "tables", "explore", "exercises", "ui")
 
 
 def contents(caption: str, pattern: str) -> str:

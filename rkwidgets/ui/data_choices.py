@@ -1,6 +1,6 @@
 """The folded part of the data panel: one control for each choice that the file leaves open."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -26,7 +26,7 @@ from rkwidgets.ui.text import literal, to_plain
 Offer = tuple[str, Control, Any]  # a keyword of read_series, its control and its present value
 
 _MOST_OPTIONS = 2000
-_FOUND = {None: "work it out"}
+_FOUND: dict[str | None, str] = {None: "work it out"}
 _DECIMAL = {**_FOUND, ".": "point: 1,234.5", ",": "comma: 1.234,5"}
 _DATES = {**_FOUND, "dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _ENCODINGS = {
@@ -97,6 +97,10 @@ class ChoicesForm:
             self._choose(key, value)
 
 
+def _units_or(default: str, units: Iterable[str]) -> dict[str | None, str]:
+    return {unit: unit or default for unit in (None, *units)}
+
+
 def _menu(key: str, label: str, options: dict[Any, str], value: Any, help: str = "") -> Offer:
     if value not in options:
         options = {**options, value: "choose…" if value is None else str(value)}
@@ -152,9 +156,9 @@ def _units(draft: Draft, table: Table, along: str) -> Iterator[Offer]:
         if column and column.kind in ("clock", "date"):
             units = ["mm:ss", "hh:mm"] if column.unit else []
         if units or chosen("x_unit"):
-            options = {None: "as the file says", **{unit: unit for unit in units}}
+            options = _units_or("as the file says", units)
             yield _menu("x_unit", "The file's times are in", options, chosen("x_unit"))
-        options = {None: "the file's unit", **{unit: unit for unit in SECONDS}}
+        options = _units_or("the file's unit", SECONDS)
         yield _menu("time_unit", "Show time in", options, chosen("time_unit"))
     unit = series.y_unit if series else chosen("y_unit")
     yield "y_unit", _Words("Unit of the readings", help=rename), unit or ""

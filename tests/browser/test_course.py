@@ -24,7 +24,8 @@ MISPLACED = """() => {
       const words = [...panel.querySelectorAll('text')].filter(word => word.textContent);
       const boxes = words.map(box);
       boxes.forEach((a, i) => boxes.slice(0, i).forEach((b, j) => {
-        if (a.left + 1 < b.right && b.left + 1 < a.right && a.top + 5 < b.bottom && b.top + 5 < a.bottom)
+        const abreast = a.top + 5 < b.bottom && b.top + 5 < a.bottom;
+        if (abreast && a.left + 1 < b.right && b.left + 1 < a.right)
           faults.push(`${title}: “${words[i].textContent}” covers “${words[j].textContent}”`);
       }));
     }

@@ -54,6 +54,10 @@ def test_a_seed_gives_the_same_numbers_in_any_process_and_spelling():
     assert doubling(7).question.answer == doubling("7").question.answer != 2 * elsewhere
 
 
+def test_a_seed_keeps_its_numbers_so_that_printed_keys_stay_valid():
+    assert ui.Draw("student", "topic").number(0, 1000, 1) == 673
+
+
 def test_hints_come_before_the_solution_and_the_answer_is_not_stored():
     widget = ui.Exercise(lambda draw: QUESTION)
     assert "0.64" not in str(widget._repr_mimebundle_())
