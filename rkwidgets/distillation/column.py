@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rkwidgets._checks import number, numbers, one_of, warn
+from rkwidgets.distillation.doubts import condition_doubts, mixture_doubts
 from rkwidgets.distillation.mesh import Mesh
-from rkwidgets.distillation.mixture import checked_names, mixture_doubts, model_for, saturated
+from rkwidgets.distillation.mixture import checked_names, model_for, saturated
 from rkwidgets.distillation.model import Model
 from rkwidgets.distillation.solution import Solution, solution_of
 from rkwidgets.distillation.solver import solve_mesh
@@ -42,6 +43,11 @@ class Feed:
             raise ValueError(f"flows must be a list with a flow above zero; got {flows.tolist()}.")
         _keep(self, stage=_whole("stage", self.stage, 1), flows=tuple(flows.tolist()))
         _keep(self, q=number("q", self.q))
+        if not -2 <= self.q <= 3:
+            warn(
+                f"q = {self.q:g} is far from 0 (saturated vapour) and 1 (saturated liquid). It is "
+                "not a percentage or a temperature; Mixture.thermal_condition gives q from T."
+            )
 
 
 @dataclass(frozen=True)
@@ -124,7 +130,7 @@ class Column:
             components=checked_names(self.components),
             stages=stages,
             pressure=tuple(pressure.tolist()) if pressure.ndim else float(pressure),
-            feeds=_placed("feeds", self.feeds, Feed, 2, stages),
+            feeds=_placed("feeds", self.feeds, Feed, 1, stages),
             side_draws=_placed("side_draws", self.side_draws, SideDraw, 2, stages - 1),
             duties=_placed("duties", self.duties, StageDuty, 2, stages - 1),
             reflux_ratio=number("reflux_ratio", self.reflux_ratio, above=0),
@@ -143,11 +149,11 @@ class Column:
         solvers = {"newton": solve_mesh, "wang-henke": solve_by_passes}
         solver = solvers[one_of("method", method, solvers)]
         present = np.any([feed.flows for feed in self.feeds], axis=0)
-        mesh = self._mesh(present)
-        for doubt in mixture_doubts(mesh.model):
+        for doubt in self._doubts(present):
             warn(doubt)
+        mesh = self._mesh(present)
         solved = solution_of(mesh, solver(mesh), tuple(self.components), present)
-        for doubt in mesh.model.doubts(solved.T, solved.P):
+        for doubt in condition_doubts(mesh.model, solved.T, solved.P, solved.x[:, present]):
             warn(doubt)
         if solved.reboiler_duty < 0:
             warn("The reboiler has to remove heat: the feeds bring more than the column needs.")
@@ -179,12 +185,25 @@ class Column:
 
         Source: Wang and Henke, Hydrocarbon Processing 45(8) (1966) 155.
         """
-        mesh = self._mesh(np.ones(len(self.components), dtype=np.bool_))
+        every = np.ones(len(self.components), dtype=np.bool_)
+        for doubt in self._doubts(every):
+            warn(doubt)
+        mesh = self._mesh(every)
         passes = bubble_point_passes(mesh, T, V, K, _whole("max_passes", max_passes, 1))
         used = np.array([passes[0].T, *(one.new_T for one in passes)])
-        for doubt in (*mixture_doubts(mesh.model), *mesh.model.doubts(used, mesh.P)):
+        liquids = np.array([passes[0].x, *(one.x for one in passes)])
+        for doubt in condition_doubts(mesh.model, used, mesh.P, liquids):
             warn(doubt)
         return passes
+
+    def _doubts(self, kept: NDArray[np.bool_]) -> list[str]:
+        doubts = mixture_doubts(model_for(tuple(compress(self.components, kept)), self.thermo))
+        if isinstance(self.pressure, tuple) and self.pressure[0] > self.pressure[-1]:
+            doubts.append(
+                "The pressure is higher in the condenser than in the reboiler, so no vapour would "
+                "rise. List the pressures from the top down."
+            )
+        return doubts
 
     def _check_flows(self) -> None:
         if not self.feeds:

@@ -3,6 +3,7 @@
 import csv
 import difflib
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -13,6 +14,10 @@ import numpy as np
 
 GAS_CONSTANT = 8.314462618
 TABLE = Path(__file__).with_name("components.csv")
+_ALKANES = (
+    *("methane", "ethane", "propane", "n-butane", "n-pentane"),
+    *("n-hexane", "n-heptane", "n-octane", "n-nonane", "n-decane"),
+)
 
 
 @dataclass(frozen=True)
@@ -34,7 +39,11 @@ def look_up(name: str) -> Component:
     """Return a component's constants. Only an uncommon name loads the chemicals database."""
     if not isinstance(name, str) or not name.strip():
         raise ValueError(f"components must hold names such as 'propane'; got {name!r}.")
-    return shipped().get(name.strip().lower()) or from_chemicals(name.strip())
+    key = name.strip().lower()
+    # The lecture's C3 and nC4. The database would read C1 as a formula: carbon.
+    if short := re.fullmatch(r"(?:n-?)?c([1-9]|10)", key):
+        key = _ALKANES[int(short[1]) - 1]
+    return shipped().get(key) or from_chemicals(name.strip())
 
 
 @cache
@@ -62,7 +71,8 @@ def from_chemicals(name: str) -> Component:
     cas = record.CASs
     Tc, Pc, omega = chemicals.Tc(cas), chemicals.Pc(cas), chemicals.omega(cas)
     atoms, doubts = chemicals.simple_formula_parser(record.formula), []
-    if name.lower() not in (cas, record.common_name.lower(), record.iupac_name.lower()):
+    own_names = {cas, record.common_name.lower(), record.iupac_name.lower()}
+    if own_names.isdisjoint({name.lower(), name.lower().removeprefix("n-")}):
         doubts.append(f"{name!r} is taken to be {record.common_name} (CAS {cas}).")
     heat_capacity = _heat_capacity(cas)
     if heat_capacity is None and {"C", "H"} <= set(atoms):
@@ -72,6 +82,13 @@ def from_chemicals(name: str) -> Component:
         raise ValueError(
             f"{name!r} ({record.common_name}) has no critical constants or gas heat capacity on "
             "record, so it cannot be distilled here."
+        )
+    boiling = chemicals.Tb(cas)
+    # A tenth in the vapour pressure is about 3 K in the boiling point.
+    if boiling and abs(chemicals.Ambrose_Walton(boiling, Tc, Pc, omega) / 101_325 - 1) > 0.1:
+        doubts.append(
+            f"The critical constants on record for {name} do not fit its boiling point, "
+            f"{boiling:.0f} K. Temperatures may be several degrees out."
         )
     wagner = _wagner(cas, Tc, Pc, omega)
     return Component(name, cas, _family(atoms), Tc, Pc, omega, heat_capacity, wagner, (*doubts,))

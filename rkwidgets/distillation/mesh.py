@@ -91,7 +91,7 @@ class Mesh:
     def overflow_vapour(self) -> FloatArray:
         """Return V under constant molar overflow."""
         gained = self.feed_vapour + self.duty / self.latent_heat - self.W
-        gained[0] = 0
+        gained[0] = self.F[0]  # all of a feed to the condenser stands in for vapour
         V = np.empty_like(gained)
         V[0] = self.top_vapour
         V[1:] = (self.reflux_ratio + 1) * self.distillate - np.cumsum(gained[:-1])
@@ -100,7 +100,7 @@ class Mesh:
     def balanced_vapour(self, h: FloatArray) -> FloatArray:
         """Return V from the energy balances around the top of the column, stage by stage."""
         liquid, vapour = h
-        second = (self.reflux_ratio + 1) * self.distillate
+        second = (self.reflux_ratio + 1) * self.distillate - self.F[0]
         added = self.heat - self.U * liquid - self.W * vapour
         added[0] = self.reflux_ratio * self.distillate * liquid[0] - second * vapour[1]
         V: FloatArray = np.empty_like(added)

@@ -1,9 +1,8 @@
 """Named components with a thermodynamic model: K values, enthalpies, bubble and dew points."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import product
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +10,7 @@ from numpy.typing import ArrayLike
 from rkwidgets._checks import FloatArray, number, numbers, one_of, warn
 from rkwidgets.distillation.components import look_up
 from rkwidgets.distillation.cubic import PengRobinson, SoaveRedlichKwong
+from rkwidgets.distillation.doubts import condition_doubts, mixture_doubts
 from rkwidgets.distillation.ideal import DePriester, Raoult
 from rkwidgets.distillation.model import COLDEST, HOTTEST, Model
 
@@ -89,7 +89,9 @@ class Mixture:
         xy, vaporised = np.array([feed, feed]), float(at[0] > bubble[0])
         if bubble[0] < at[0] < dew[0]:
             xy, vaporised = _flash(model, at, pressure, boiling)
-        h = np.array([1 - vaporised, vaporised]) @ self._phases(at, pressure, *xy)[1]
+        for doubt in condition_doubts(model, at, pressure, xy[0]):
+            warn(doubt)
+        h = np.array([1 - vaporised, vaporised]) @ model.phases(at, pressure, xy)[1]
         return float(((vapour - h) / (vapour - liquid))[0])
 
     @property
@@ -114,22 +116,31 @@ class Mixture:
         )
         x, y = self._fractions("x", x), self._fractions("y", y)
         T, P, x, y = np.broadcast_arrays(T[..., None], P[..., None], x, y)
-        for doubt in self._model.doubts(T, P):
-            warn(doubt)
+        T, P = T[..., 0].ravel(), P[..., 0].ravel()
         xy = np.array([x, y]).reshape(2, -1, x.shape[-1])
-        ln_phi, h = self._model.phases(T[..., 0].ravel(), P[..., 0].ravel(), xy)
+        for doubt in condition_doubts(self._model, T, P, xy[0]):
+            warn(doubt)
+        if not (both := self._model.distinct(T, P, xy)).all():
+            row = both.argmin()
+            warn(
+                f"At {T[row]:.4g} K and {P[row] / 1e5:.4g} bar, x cannot be a liquid or y cannot "
+                "be a vapour. K, and the enthalpy of the missing phase, mean nothing there."
+            )
+        ln_phi, h = self._model.phases(T, P, xy)
         return ln_phi.reshape(2, *x.shape), h.reshape(2, *x.shape[:-1])
 
     def _saturation_temperature(self, P: ArrayLike, z: FloatArray, side: int) -> FloatArray:
         P, z = np.broadcast_arrays(numbers("P (in Pa)", P, at_least=100)[..., None], z)
-        T, *_ = saturated(self._model, P[..., 0].ravel(), z.reshape(-1, z.shape[-1]), side)
-        for doubt in self._model.doubts(T, P):
+        T, xy, _ = saturated(self._model, P[..., 0].ravel(), z.reshape(-1, z.shape[-1]), side)
+        for doubt in condition_doubts(self._model, T, P, xy[0]):
             warn(doubt)
         return T.reshape(z.shape[:-1])[()]
 
 
 def checked_names(components: Sequence[str]) -> tuple[str, ...]:
     """Return the components' names as a tuple."""
+    if isinstance(components, Set):
+        raise ValueError("components must be a list in the order of the flows; a set has no order.")
     names = tuple(components) if np.iterable(components) else ()
     if isinstance(components, str) or not names or not all(isinstance(n, str) for n in names):
         raise ValueError(f"components must be a list of names; got {components!r}.")
@@ -145,27 +156,11 @@ def model_for(components: tuple[str, ...], thermo: str) -> Model:
 def _built(components: tuple[str, ...], thermo: str) -> Model:
     found = [look_up(name) for name in components]
     for index, component in enumerate(found):
-        if twins := [other.name for other in found[:index] if other.cas == component.cas]:
+        if twins := [components[k] for k in range(index) if found[k].cas == component.cas]:
             raise ValueError(
-                f"components names one substance twice: {twins[0]!r} and {component.name!r}."
+                f"components names one substance twice: {twins[0]!r} and {components[index]!r}."
             )
     return MODELS[thermo](found)
-
-
-def mixture_doubts(model: Model) -> list[str]:
-    """Return warnings about the components, and about a liquid too far from ideal."""
-    doubts = [doubt for c in model.components for doubt in c.doubts]
-    advice = "needs activity coefficients, which these models lack: they will miss any azeotrope."
-    if len(model.components) > 1 and (
-        polar := [c for c in model.components if c.family == "polar"]
-    ):
-        return [*doubts, f"A mixture with {' and '.join(c.name for c in polar)} {advice}"]
-    for ring, chain in product(model.components, repeat=2):
-        if (ring.family, chain.family) == ("aromatic", "aliphatic") and abs(
-            ring.Tc - chain.Tc
-        ) < 60:
-            return [*doubts, f"The close-boiling pair {ring.name} and {chain.name} {advice}"]
-    return doubts
 
 
 def saturated(

@@ -25,6 +25,7 @@ class Model(ABC):
         self._heat_at_reference = _REFERENCE_T**_POWERS @ self._heat
         self._wilson = 5.373 * (1 + self.omega)
         self.slope = self._wilson * self.Tc  # about −d ln K / d(1/T)
+        self.normal_boiling = self.slope / (self._wilson + np.log(self.Pc / 101_325))  # Wilson's
 
     @abstractmethod
     def phases(self, T: FloatArray, P: FloatArray, xy: FloatArray) -> tuple[FloatArray, FloatArray]:

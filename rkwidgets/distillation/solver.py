@@ -92,9 +92,11 @@ def _dry(room: FloatArray, least_reflux: float) -> ValueError:
     if phase:
         what = f"Stage {j + 2} runs dry of vapour"
         cure = "raise the distillate rate, feed less vapour, or add less heat on the stages above"
+        if j == 0:
+            cure = "feed less to the condenser, stage 1"
     else:
         what = f"Stage {j + 1} runs dry of liquid"
-        cure = "draw less liquid, or add less heat, on that stage and those above"
+        cure = "draw less liquid, add less heat, or cool the feeds, on that stage and those above"
     return ValueError(
         f"{what} at any reflux ratio below about {least_reflux:.3g}. Raise the reflux ratio, or "
         f"{cure}."

@@ -82,7 +82,9 @@ def bubble_point_passes(
         )
     if K is None:
         K = np.exp(mesh.model.rough_ln_k(T, mesh.P))
-    return tuple(islice(_passes(mesh, T, V, _guess("K", K, mesh.feed.shape, 0, None)), most))
+    else:
+        K = _guess("K", numbers("K", K, above=0), mesh.feed.shape, 0, None)
+    return tuple(islice(_passes(mesh, T, V, K), most))
 
 
 def solve_by_passes(mesh: Mesh) -> Outcome:

@@ -41,7 +41,7 @@ def least_reflux(draw: ui.Draw) -> ui.Question:
     alpha, z, top = (
         draw.number(1.8, 2.8, 0.1),
         draw.number(0.25, 0.45, 0.05),
-        draw.number(0.9, 0.98, 0.01),
+        draw.number(0.9, 0.96, 0.01),
     )
     theta = alpha / (1 + (alpha - 1) * z)
     light, heavy = alpha * top / (alpha - theta), (1 - top) / (1 - theta)
@@ -52,9 +52,10 @@ def least_reflux(draw: ui.Draw) -> ui.Question:
         f"ratio?",
         answer,
         symbol="R_{min}",
+        tolerance=0.025,  # α − θ is small, so θ to three figures moves the answer by up to 2 %
         slips=[
             ui.Slip(answer + 1, "That is V/D, which is R_{min} + 1."),
-            ui.Slip(light - 1, "That leaves out the heavy component's term, which is negative."),
+            ui.Slip(light - heavy - 1, "The heavy component's term is negative, because θ > 1."),
             ui.Slip(answer / (answer + 1), "That is L/V. The reflux ratio is L/D."),
         ],
         hints=[

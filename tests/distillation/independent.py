@@ -86,7 +86,7 @@ def worst_residual(column, solved):
                     share * rate * model.saturated(P[j], np.divide(feed.flows, rate), side)[1]
                 )
     if column.constant_molar_overflow:
-        h, H = 0 * h, 0 * H - solved.condenser_duty / (V[1] - V[0])
+        h, H = 0 * h, 0 * H - solved.condenser_duty / (V[1] + boiled[0] - V[0])
         heat = boiled * H
     for draw in column.side_draws:
         (U if draw.phase == "liquid" else W)[draw.stage - 1] += draw.rate

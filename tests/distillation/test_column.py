@@ -110,6 +110,38 @@ def test_constant_molar_overflow_is_an_option_and_differs():
     assert np.ptp(BASE.solve().V[1:]) > 10
 
 
+@pytest.mark.parametrize("overflow", [False, True])
+@pytest.mark.parametrize("condenser", ["total", "partial"])
+@pytest.mark.parametrize(
+    "feeds", [[Feed(1, [30, 30, 40])], [Feed(1, [20, 5, 0], 0), Feed(6, [10, 25, 40])]]
+)
+def test_a_feed_to_the_condenser(feeds, condenser, overflow):
+    column = replace(
+        BASE, feeds=feeds, reflux_ratio=3, condenser=condenser, constant_molar_overflow=overflow
+    )
+    solved = checked(column)
+    assert solved.V[1] == pytest.approx(200 - sum(feeds[0].flows))
+    assert_allclose(column.solve(method="wang-henke").T, solved.T, atol=1e-4)
+
+
+@pytest.mark.parametrize("q", [50, 320, -40])
+def test_a_percentage_or_a_temperature_given_as_q(q):
+    with pytest.warns(CourseWarning, match="not a percentage or a temperature"):
+        Feed(6, [30, 30, 40], q)
+
+
+def test_a_name_read_as_another_is_told_even_when_the_column_fails():
+    with pytest.warns(CourseWarning, match="taken to be o-xylene"), pytest.raises(ValueError):
+        replace(BASE, components=["benzene", "toluene", "xylene"], pressure=1e7).solve()
+
+
+def test_guesses_in_the_wrong_unit_or_of_zero():
+    with pytest.warns(CourseWarning, match="must be in K"):
+        BASE.wang_henke(T=np.linspace(65, 165, 12), max_passes=1)
+    with pytest.raises(ValueError, match="K must hold finite numbers > 0"):
+        BASE.wang_henke(K=np.zeros((12, 3)))
+
+
 def test_products_table_and_immutability():
     solved = replace(BASE, condenser="partial").solve()
     assert_allclose(solved.distillate_flows, 50 * solved.y[0])
@@ -125,6 +157,13 @@ def test_products_table_and_immutability():
         ({"components": ["methanol", "ethanol", "water"]}, "activity coefficients"),
         ({"thermo": "depriester", "pressure": 0.8e5}, "DePriester fit holds"),
         ({"feeds": [Feed(12, [30, 30, 40], -1)]}, "reboiler has to remove heat"),
+        ({"pressure": 100}, "100 Pa is a deep vacuum"),
+        ({"pressure": 689.5}, "Pressures are in Pa"),
+        ({"pressure": np.linspace(8e5, 7e5, 12)}, "from the top down"),
+        (
+            {"components": ["methane", "benzene"], "feeds": [Feed(6, [80, 20])], "pressure": 1e5},
+            "benzene may freeze or form a second liquid",
+        ),
     ],
 )
 def test_warnings(changes, words):
@@ -154,8 +193,12 @@ VAPOUR_FEED = {"feeds": [Feed(6, [30, 30, 40], 0)], "reflux_ratio": 0.5}
         ({"pressure": 7}, r"pressure \(in Pa\)"),
         ({"pressure": [7e5, 8e5]}, "one for each of the 12 stages"),
         ({"stages": 7.5}, "whole number"),
-        ({"stages": 5}, "feeds must be on stages 2 to 5"),
-        ({"feeds": [Feed(1, [30, 30, 40])]}, "feeds must be on stages 2 to 12"),
+        ({"stages": 5}, "feeds must be on stages 1 to 5"),
+        (
+            {"feeds": [Feed(1, [30, 30, 40])], "reflux_ratio": 0.5},
+            r"Stage 2 runs dry of vapour .* about 1\. .* feed less to the condenser",
+        ),
+        ({"components": {"propane", "n-butane", "n-pentane"}}, "a set has no order"),
         ({"feeds": []}, "at least one Feed"),
         ({"feeds": Feed(6, [30, 30, 40])}, "must be a list of Feed"),
         ({"feeds": [Feed(6, [50, 50])]}, "2 flows for 3 components"),

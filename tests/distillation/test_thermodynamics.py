@@ -37,7 +37,7 @@ def test_the_lectures_column_loads_no_database():
     subprocess.run([sys.executable, "-c", code], check=True)
 
 
-@pytest.mark.filterwarnings("ignore:The DePriester fit")
+@pytest.mark.filterwarnings("ignore:The DePriester fit|.*deep vacuum|.*may freeze")
 @pytest.mark.parametrize("model", MODELS)
 def test_k_values_enthalpies_and_saturation_points(model):
     mixture, peer = Mixture(NAMES, model), properties(NAMES, model)
@@ -126,6 +126,8 @@ def test_the_published_fit_for_nonane_is_warned_of():
     [
         (["ethanol", "water"], "ethanol and water needs activity coefficients"),
         (["benzene", "cyclohexane"], "benzene and cyclohexane needs activity coefficients"),
+        (["naphthalene", "dodecane"], "naphthalene and dodecane needs activity coefficients"),
+        (["cyclohexene", "n-octane"], "cyclohexene do not fit its boiling point"),
         (["toluene", "xylene"], "'xylene' is taken to be o-xylene"),
         (["ethylbenzene", "styrene"], "heat capacity of styrene is estimated"),
     ],
@@ -133,6 +135,26 @@ def test_the_published_fit_for_nonane_is_warned_of():
 def test_doubtful_mixtures_are_warned_of(names, words):
     with pytest.warns(CourseWarning, match=words):
         Mixture(names)
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda mixture, z: mixture.thermal_condition(80, 7e5, z), "must be in K"),
+        (lambda mixture, z: mixture.bubble_temperature(1013, z), "Pressures are in Pa"),
+        (lambda mixture, z: mixture.k_values(600, 1e5, z, z), "x cannot be a liquid"),
+        (lambda mixture, z: mixture.enthalpies(250, 2e6, z, z), "y cannot be a vapour"),
+    ],
+)
+def test_doubtful_conditions_are_warned_of(call, words):
+    with pytest.warns(CourseWarning, match=words):
+        call(Mixture(NAMES[1:4]), [30, 30, 40])
+
+
+@pytest.mark.parametrize("carbons", range(1, 11))
+def test_an_engineers_short_names_are_the_straight_alkanes(carbons):
+    names = {look_up(f"{prefix}{carbons}").name for prefix in ("C", "nC", "n-c")}
+    assert [chemicals.search_chemical(name).smiles for name in names] == ["C" * carbons]
 
 
 def test_an_estimated_heat_capacity_is_near_the_measured_one():
@@ -159,6 +181,7 @@ def test_an_estimated_heat_capacity_is_near_the_measured_one():
         (lambda: Mixture(["hydrogen", "butane"]).bubble_temperature(7e5, [1, 1]), "not dissolve"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:The critical constants on record for hydrogen")
 def test_bad_input_names_its_cause(call, words):
     with pytest.raises(ValueError, match=words):
         call()

@@ -110,6 +110,7 @@ def test_both_methods_land_on_one_solution(column, thermo):
 
 
 @pytest.mark.parametrize("T", [[100] * 5, [600] * 5, GUESS[::-1]])
+@pytest.mark.filterwarnings("ignore:.*may freeze")
 def test_a_wild_guess_still_converges(T, passes):
     assert_allclose(LECTURE.wang_henke(T=T)[-1].new_T, passes[-1].new_T, atol=1e-4)
 

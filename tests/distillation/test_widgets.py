@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from rkwidgets import exercises, explore
-from rkwidgets.distillation import Column, underwood
+from rkwidgets.distillation import Column, Mixture, underwood
 
 DESIGN = explore.column_design
 TO_PYTHON = str.maketrans({"−": "-", "×": "*"})
@@ -24,7 +24,7 @@ def test_every_worked_line_of_the_stepper_adds_up(units):
     for step, stage, iteration in product((1, 3, 4, 5, 6, 7), range(1, 6), (1, 2)):
         line = function(step, stage, "n-butane", iteration, units=units).notes[1]
         line = line.replace("×10⁵", "e5").replace("×10⁶", "e6").translate(TO_PYTHON)
-        for sum_, value in re.findall(r"= ([-(\d][-+*/()\d.e ]*) = (-?\d+\.?\d*)", line):
+        for sum_, value in re.findall(r"= ([-(\d][-+*/()\d.e ]*) = (-?\d+\.?\d*(?:e\d)?)", line):
             assert eval(sum_) == pytest.approx(float(value), rel=2e-3), line
             checked += 1
     assert checked > 80
@@ -67,6 +67,24 @@ def test_where_the_column_runs_dry(assumed, wet, dry):
     column.set(q=dry)
     assert column.results == {"This column": "cannot run"}
     assert "Stage 9 runs dry of vapour" in column.warnings[0]
+
+
+@pytest.mark.parametrize("name", ["column_design", "cost_of_purity"])
+def test_a_failure_to_converge_is_not_called_impossible(name, monkeypatch):
+    def fail(column):
+        raise RuntimeError("Use fewer stages.")
+
+    monkeypatch.setattr(Column, "solve", fail)
+    widget = getattr(explore, name)()
+    assert widget.results == {"This column": "did not converge"}
+    assert widget.warnings == ("Use fewer stages.",)
+
+
+def test_the_stepper_gives_the_feeds_enthalpy():
+    mixture, z, P = Mixture(["propane", "n-butane", "n-pentane"]), [30, 30, 40], 689_476
+    h_feed = mixture.enthalpies(mixture.bubble_temperature(P, z), P, z, z)[0] / 2.326
+    line = explore.bubble_point_steps(step=7, stage=4).view.notes[1]
+    assert f"− 100 × (−{-h_feed:.0f}) = " in line
 
 
 def test_the_lectures_units():
@@ -144,6 +162,14 @@ def test_method_exercises_by_hand(seed):
 
     V3, (D, R, _, h1, h2, H2, H3, _), _ = posed("vapour_from_enthalpies", seed)
     assert R * D * h1 + V3 * H3 == pytest.approx((V3 - D) * h2 + (R + 1) * D * H2)
+
+
+def test_the_least_reflux_passes_with_three_figures():
+    for seed in range(60):
+        _, (z, alpha, top), _ = posed("least_reflux", seed)
+        theta = round(100 * alpha / (alpha * z + 100 - z), 2)
+        reply = (alpha * top / (alpha - theta) + (100 - top) / (1 - theta)) / 100 - 1
+        assert exercises.least_reflux(seed).question.check(f"{reply:.3g}").right
 
 
 @pytest.mark.parametrize("seed", range(4))

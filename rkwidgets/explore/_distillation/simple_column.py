@@ -99,6 +99,7 @@ def nearest_cut(column: Column, solved: Solution) -> Cut:
 
 
 def no_column(error: Exception) -> ui.View:
-    """Return the view of a column that cannot run."""
+    """Return the view of a column that cannot run, or for which no answer was found."""
     warn(ui.literal(str(error)))
-    return ui.View(results=[ui.Result("This column", "cannot run")])
+    verdict = "did not converge" if isinstance(error, RuntimeError) else "cannot run"
+    return ui.View(results=[ui.Result("This column", verdict)])

@@ -168,14 +168,19 @@ def _vapour_flows(at: Place) -> Step:
     if j > 1:
         net = at.flow(now.L)[j - 1] - old[j]
         heat = V[j] * (H[j] - h[j - 1]) - net * h[j - 1]
+        L1 = at.flow(now.L)[0]
+        parts = f"{_n(V[1])} × {_n(H[1])} − {_n(L1)} × {_n(h[0])}"
+        if j > 2:
+            fed = -at.flow(now.D).sum()
+            parts += f" − {_n(fed)} × {_n((V[1] * H[1] - L1 * h[0] - heat) / fed)}"
         worked = (
-            f"V_{{{j + 1}}} = ({_is(heat)} + {_n(net)} × {_n(h[j - 1])})/({_is(H[j])} − "
-            f"{_n(h[j - 1])}) = {_n(V[j])} {flow}"
+            f"Q = {parts} = {_is(heat)};  V_{{{j + 1}}} = ({_is(heat)} + {_n(net)} × "
+            f"{_n(h[j - 1])})/({_is(H[j])} − {_n(h[j - 1])}) = {_n(V[j])} {flow}"
         )
     return Step(
         "An energy balance around the stages above j gives V_{j} = (Q + (L_{j−1} − V_{j}) h_{j−1})"
-        "/(H_{j} − h_{j−1}). Q is the heat that the condenser and the distillate take from those "
-        "stages, less what a feed brings. The total balance fixes L_{j−1} − V_{j}.",
+        "/(H_{j} − h_{j−1}). Q = V_{2} H_{2} − L_{1} h_{1} leaves with the coolant and the "
+        "distillate; below the feed, subtract F h_{F}. The total balance fixes L_{j−1} − V_{j}.",
         worked,
         {f"h ({unit})": h, f"H ({unit})": H, "old V": old, "new V": V},
         ["new V"],

@@ -1,0 +1,48 @@
+"""Reasons to doubt a number: a slip of units, or a model out of its depth."""
+
+from itertools import product
+
+import numpy as np
+
+from rkwidgets._checks import FloatArray
+from rkwidgets.distillation.model import Model
+
+_DEEP_VACUUM = 2500.0  # Pa; a column's pressure in psia or kPa is nearly always a smaller number
+_FREEZING = 0.3  # of Tc; nearly every substance is solid below it
+_CLOSE_BOILING = 35.0  # K
+
+
+def mixture_doubts(model: Model) -> list[str]:
+    """Return warnings about the components, and about a liquid too far from ideal."""
+    doubts = [doubt for c in model.components for doubt in c.doubts]
+    advice = (
+        "needs activity coefficients, which these models lack. The results may be far off, and "
+        "an azeotrope missed or misplaced."
+    )
+    polar = [c.name for c in model.components if c.family == "polar"]
+    if polar and len(model.components) > 1:
+        return [*doubts, f"A mixture with {' and '.join(polar)} {advice}"]
+    boiling = zip(model.components, model.normal_boiling.tolist(), strict=True)
+    for (ring, one), (chain, other) in product(boiling, repeat=2):
+        unlike = (ring.family, chain.family) == ("aromatic", "aliphatic")
+        if unlike and abs(one - other) < _CLOSE_BOILING:
+            return [*doubts, f"The close-boiling pair {ring.name} and {chain.name} {advice}"]
+    return doubts
+
+
+def condition_doubts(model: Model, T: FloatArray, P: FloatArray, x: FloatArray) -> list[str]:
+    """Return warnings about these temperatures and pressures, for liquids x."""
+    doubts = model.doubts(T, P)
+    if P.min() < _DEEP_VACUUM:
+        doubts.append(
+            f"{P.min():.4g} Pa is a deep vacuum. Pressures are in Pa: 1 bar is 100000, and "
+            "100 psia is 689476."
+        )
+    too_cold = (T[..., None] < _FREEZING * model.Tc) & (x > 0.05)
+    if too_cold.any():
+        *row, i = np.argwhere(too_cold)[0]
+        doubts.append(
+            f"At {T[tuple(row)]:.4g} K, {model.components[i].name} may freeze or form a second "
+            "liquid, which these models leave out. Any temperature that you give must be in K."
+        )
+    return doubts
