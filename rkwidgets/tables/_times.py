@@ -176,8 +176,9 @@ def _dates(
     def read(order: str) -> FloatArray:
         year, month, day = (parts["abc"[order.index(letter)]] for letter in "ymd")
         year = np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
-        months = (12 * (year - 1970) + month - 1).astype(np.int64).astype("M8[M]")
-        first, next_first = ((months + n).astype("M8[D]").astype(np.float64) for n in (0, 1))
+        months = (12 * (year - 1970) + month - 1).astype(np.int64)
+        starts = np.array([months, months + 1]).astype("M8[M]")
+        first, next_first = starts.astype("M8[D]").astype(np.float64)
         real = (month >= 1) & (month <= 12) & (day >= 1) & (first + day <= next_first)
         return np.where(real, (first + day - 1) * DAY + clock, np.nan)
 

@@ -34,8 +34,8 @@ def random_file(rng):
         quoted = [f'"{c}"' if quote_all or separator[0] in c else c for c in cells]
         return separator.join(quoted) + ending
 
-    start = np.datetime64("2024-03-13T00:00:00") + rng.choice([rng.randint(3600, 86399), 86390])
-    moments = [(start + int(s)).item() for s in seconds]
+    midnight, start = np.datetime64("2024-03-13"), rng.choice([rng.randint(3600, 86399), 86390])
+    moments = [(midnight + np.timedelta64(start + int(s), "s")).item() for s in seconds]
     patterns = ["%H:%M:%S", "%I:%M:%S %p", "%Y-%m-%d %H:%M:%S", "%d.%m.%Y %H:%M:%S", "%m/%d/%y %X"]
     pattern = rng.choice(patterns)
     time = rng.choice(
