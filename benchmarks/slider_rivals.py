@@ -66,7 +66,8 @@ def echo() -> Any:
 
 
 def show(name: str) -> None:
+    widgets.Widget.close_all()
     key = slowest_slider(name)
     explorer = getattr(explore, name)().only(key)
     display(echo().add_class("floor_ms"), explorer.add_class("ms"))
-    display(with_interact(explorer, key).add_class("baseline_ms"))
+    display(with_interact(explorer, key).add_class("baseline_ms").add_class(name))

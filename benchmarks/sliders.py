@@ -19,9 +19,10 @@ HERE = Path(__file__).resolve().parent
 sys.path.insert(0, str(HERE.parent / "tests" / "browser"))
 import jupyter_session  # noqa: E402
 
-ROUNDS = 3
+ROUNDS = 2
 MOVES = {"ms": 8, "floor_ms": 8, "baseline_ms": 3}  # in each round
 
+SET_CELL = "code => jupyterapp.shell.currentWidget.model.sharedModel.getCell(0).setSource(code)"
 # Press an arrow key on the handle, and wait until the new picture has been painted.
 TIME_MOVES = """async (box, moves) => {
   const pause = ms => new Promise(done => setTimeout(done, ms));
@@ -53,15 +54,14 @@ TIME_MOVES = """async (box, moves) => {
 }"""
 
 
-def measure(lab: Any, name: str) -> dict[str, Any]:
+def measure(page: Any, name: str) -> dict[str, Any]:
     setup = f"import sys; sys.path.insert(0, {str(HERE)!r}); import slider_rivals"
-    page = lab.run(f"{setup}; slider_rivals.show({name!r})", height=1100)
+    page.evaluate(SET_CELL, f"{setup}; slider_rivals.show({name!r})")
+    jupyter_session.run_all(page).locator(f".baseline_ms.{name} img").wait_for()
     times: dict[str, list[float]] = {key: [] for key in MOVES}
-    page.locator(".baseline_ms img").wait_for()
     for _ in range(ROUNDS):
         for key, moves in MOVES.items():
             times[key] += page.locator(f".{key}").evaluate(TIME_MOVES, moves)
-    lab.close_pages()
     return {"name": name, **{key: round(statistics.median(times[key]), 1) for key in MOVES}}
 
 
@@ -73,11 +73,12 @@ def main(arguments: list[str]) -> None:
     names = [word for word in arguments if word != "--json"] or explore.__all__
     rows = []
     with jupyter_session.chromium() as browser, jupyter_session.jupyter_lab(browser) as lab:
+        page = lab.open(lab.write(""), height=1100)
         for name in names:
             if not has_slider(name):
                 print(f"{name} has no slider to time.", file=sys.stderr)
                 continue
-            rows.append(row := measure(lab, name))
+            rows.append(row := measure(page, name))
             if "--json" not in arguments:
                 ours, theirs, floor = row["ms"], row["baseline_ms"], row["floor_ms"]
                 report(

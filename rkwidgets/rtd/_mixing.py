@@ -22,10 +22,12 @@ def segregated(cumulative: Curve, knots: FloatArray, rate: float, order: float) 
     return float(np.sum((1 - cumulative(t)) * speed * half * _WEIGHTS))
 
 
-def maximum_mixedness(cumulative: Curve, knots: FloatArray, rate: float, order: float) -> float:
+def maximum_mixedness(
+    cumulative: Curve, knots: FloatArray, rate: float, order: float, sections: int = 1000
+) -> float:
     """Return X from Zwietering's equation, by side feeds on two grids and extrapolation."""
     edges = _with_reaction_times(knots, rate, order)
-    cuts = max(1, 1000 // len(edges))
+    cuts = max(1, sections // len(edges))
 
     def grid(cuts: int) -> FloatArray:
         index = np.arange((len(edges) - 1) * cuts + 1) / cuts

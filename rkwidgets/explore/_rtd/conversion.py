@@ -16,6 +16,7 @@ from rkwidgets.explore._rtd.shared import (
     SEGREGATED,
     TANKS,
 )
+from rkwidgets.rtd import _mixing
 
 _PECLET = ui.Slider("Péclet number", 0.01, 1000, log=True, symbol="Pe", help=shared.PECLET.help)
 _PECLETS = np.geomspace(0.01, 1000, 21)
@@ -81,9 +82,10 @@ def real_reactor(peclet: float = 7.5, damkohler: float = 1.29, order: float = 1)
 @ui.remember
 def _against_order(n: float, damkohler: float) -> tuple[list[float], list[float]]:
     flow = rtd.TanksInSeries(n)
-    lates = [flow.segregated(damkohler, order) for order in _ORDERS]
+    lates, knots = [flow.segregated(damkohler, order) for order in _ORDERS], flow.knots()
+    # The drawn curve is good to 3e-4 on a coarser grid. The key results use the full one.
     return lates, [
-        late if order == 1 else flow.maximum_mixedness(damkohler, order)
+        late if order == 1 else _mixing.maximum_mixedness(flow.F, knots, damkohler, order, 300)
         for order, late in zip(_ORDERS, lates, strict=True)
     ]
 
