@@ -7,7 +7,7 @@ from typing import Any
 import ipywidgets as widgets
 from IPython.core.getipython import get_ipython
 
-from rkwidgets.ui import page
+from rkwidgets.ui import lean, page
 from rkwidgets.ui.controls import close_tree, styled
 from rkwidgets.ui.text import to_html
 
@@ -19,7 +19,7 @@ class Card(widgets.VBox):  # type: ignore[misc]
         super().__init__()
         self.title = title
         heading = f'<div class="rk-title">{to_html(title)}</div>' if title else ""
-        self._heading = widgets.HTML(page.stylesheet() + heading)
+        self._heading = lean.HTML(page.stylesheet() + heading)
         styled(self, "rk", "rk-card")
 
     def close(self) -> None:

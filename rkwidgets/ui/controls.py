@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import ipywidgets as widgets
 
 from rkwidgets._checks import number, one_of
+from rkwidgets.ui import lean
 from rkwidgets.ui.text import parse_number, to_attribute, to_html, to_plain
 
 Changed = Callable[[Any], None]
@@ -60,7 +61,7 @@ class Control(ABC):
         if self.help:
             words += f' <abbr tabindex="0" aria-label="{to_attribute(self.help)}">?</abbr>'
         label = f'<div class="rk-label" title="{to_attribute(self.help)}">{words}</div>'
-        box = styled(widgets.VBox([widgets.HTML(label), *parts]), "rk-field")
+        box = styled(lean.VBox([lean.HTML(label), *parts]), "rk-field")
         return styled(box, "rk-wide") if wide else box
 
 
@@ -90,7 +91,7 @@ class Number(Control):
         return Field(self.labelled(styled(box, "rk-fill")), show)
 
     def _typed_box(self, changed: Changed, failed: Failed) -> Field:
-        box = widgets.Text(continuous_update=False, tooltip=to_plain(self.label))
+        box = lean.Text(continuous_update=False, tooltip=to_plain(self.label))
         shown = ""
 
         def show(value: float | None) -> None:
@@ -149,7 +150,7 @@ class Slider(Number):
         return Field(self.labelled(row), show)
 
     def _slider_row(self, changed: Changed, failed: Failed) -> Field:
-        kind = widgets.FloatLogSlider if self.log else widgets.FloatSlider
+        kind = lean.FloatLogSlider if self.log else lean.FloatSlider
         start = self._along(self.low)
         # The track ends on a notch, or the browser would not let the handle reach its end.
         end = start + self._notch_of(self.high) * self._step
@@ -181,7 +182,7 @@ class Slider(Number):
 
         box, show_text = self._typed_box(typed, failed)
         slider.observe(dragged, "value")
-        return Field(styled(widgets.HBox([slider, styled(box, "rk-value")]), "rk-row"), show)
+        return Field(styled(lean.HBox([slider, styled(box, "rk-value")]), "rk-row"), show)
 
     def _along(self, value: float) -> float:
         return math.log10(value) if self.log else value
@@ -254,7 +255,7 @@ class Choice(Control):
     def build(self, changed: Changed, failed: Failed) -> Field:
         values = list(self.options)
         words = [to_plain(self.describe(value)) for value in values]
-        menu = widgets.Dropdown(options=words, tooltip=to_plain(self.label))
+        menu = lean.Dropdown(options=words, tooltip=to_plain(self.label))
         menu.observe(lambda change: changed(values[change.new]), "index")
 
         def show(value: Any) -> None:
@@ -278,7 +279,7 @@ class Toggle(Control):
 
     def build(self, changed: Changed, failed: Failed) -> Field:
         words, tip = to_plain(self.label), to_plain(self.help)
-        box = widgets.Checkbox(description=words, tooltip=tip, indent=False)
+        box = lean.Checkbox(description=words, tooltip=tip, indent=False)
         box.observe(lambda change: changed(change.new), "value")
         return Field(styled(box, "rk-field"), lambda value: box.set_trait("value", value))
 
@@ -289,8 +290,12 @@ def styled(widget: Any, *classes: str) -> Any:
     return widget
 
 
+def set_visible(widget: Any, visible: bool) -> None:
+    (widget.remove_class if visible else widget.add_class)("rk-hidden")
+
+
 def button(words: str, action: Callable[[], object], tooltip: str = "") -> Any:
-    result = widgets.Button(description=words, tooltip=tooltip or words)
+    result = lean.Button(description=words, tooltip=tooltip or words)
     result.on_click(lambda _: action())
     return result
 

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-import ipywidgets as widgets
-
 from rkwidgets.tables import Table
 from rkwidgets.tables._names import DAY_FRACTION, SECONDS
 from rkwidgets.tables._wide import numbered_columns, row_names
+from rkwidgets.ui import lean
 from rkwidgets.ui.controls import (
     Changed,
     Choice,
@@ -56,7 +55,7 @@ class _Words(Control):
         return str(value).strip() or None
 
     def build(self, changed: Changed, failed: Failed) -> Field:
-        box = widgets.Text(continuous_update=False, placeholder="none", tooltip=self.label)
+        box = lean.Text(continuous_update=False, placeholder="none", tooltip=self.label)
         box.observe(lambda change: changed(self.check(self.label, change.new)), "value")
         return Field(self.labelled(styled(box, "rk-fill")), partial(box.set_trait, "value"))
 
@@ -65,7 +64,7 @@ class ChoicesForm:
     """Shows a draft's choices. A control is kept, with the focus, unless its options change."""
 
     def __init__(self, along: str, choose: Callable[[str, Any], None], failed: Failed) -> None:
-        self.box = styled(widgets.Box(), "rk-data-choices")
+        self.box = styled(lean.Box(), "rk-data-choices")
         self._along, self._choose, self._failed = along, choose, failed
         self._fields: dict[tuple[str, str], tuple[Control, Field]] = {}
         self._window: tuple[Any, Any] = (None, None)

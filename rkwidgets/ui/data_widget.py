@@ -13,9 +13,9 @@ from rkwidgets.tables import Series
 from rkwidgets.tables._reader import as_text
 from rkwidgets.tables._source import MAX_BYTES, fetch
 from rkwidgets.tables._table import Content
-from rkwidgets.ui import data_report
+from rkwidgets.ui import data_report, lean
 from rkwidgets.ui.card import plain_words
-from rkwidgets.ui.controls import Changed, button, close_tree, styled
+from rkwidgets.ui.controls import Changed, button, close_tree, set_visible, styled
 from rkwidgets.ui.data_choices import ChoicesForm
 from rkwidgets.ui.data_draft import Draft
 from rkwidgets.ui.data_panel import DataPanel
@@ -42,25 +42,25 @@ class DataWidget:
         self._open = ""
         self._refresh_fold: Callable[[], None] = lambda: None
         self._showing = False
-        self._menu = widgets.Dropdown(tooltip=to_plain(panel.label))
+        self._menu = lean.Dropdown(tooltip=to_plain(panel.label))
         self._menu.observe(self._picked, "index")
         self._buttons = {name: self._fold_button(name) for name in _FOLDS}
         limit = upload_limit_mb()
         # An upload over the server's limit never arrives, so only the page can say so. The
         # stylesheet shows these words from the click until a new button replaces the old one.
-        self._limit = styled(widgets.HTML(f"up to {limit} MB"), "rk-data-limit")
+        self._limit = styled(lean.HTML(f"up to {limit} MB"), "rk-data-limit")
         way_round = "Put it in this notebook's folder and use Path. " * (limit * 10**6 < MAX_BYTES)
-        lost = widgets.HTML(
+        lost = lean.HTML(
             f"Nothing happens once you have chosen a file? It may be over {limit} MB."
             f" {way_round}Press Clear before another upload."
         )
         again = button("Clear", self._renew_upload, "Give up on the file that did not arrive")
-        self._lost = styled(widgets.HBox([lost, again]), "rk-data-lost")
+        self._lost = styled(lean.HBox([lost, again]), "rk-data-lost")
         self._upload: Any = None
-        self._row = styled(widgets.HBox(), "rk-data-row")
+        self._row = styled(lean.HBox(), "rk-data-row")
         self._renew_upload()
-        self._status = widgets.HTML()
-        self._fold = styled(widgets.VBox(), "rk-data-fold")
+        self._status = lean.HTML()
+        self._fold = styled(lean.VBox(), "rk-data-fold")
         self.parts = [self._row, self._status, self._fold]
 
     def show(self, series: Series) -> None:
@@ -162,23 +162,23 @@ class DataWidget:
         ]
 
     def _path(self) -> list[Any]:
-        box = widgets.Text(placeholder="run_4.csv, or a full path", continuous_update=False)
+        box = lean.Text(placeholder="run_4.csv, or a full path", continuous_update=False)
         box.observe(lambda _: read() if box.value else None, "value")
 
         def read() -> None:
             self._read(lambda: fetch(_typed_path(box.value)))
 
-        return [styled(widgets.HBox([box, _primary("Read", read)]), "rk-data-path")]
+        return [styled(lean.HBox([box, _primary("Read", read)]), "rk-data-path")]
 
     def _edit(self) -> list[Any]:
         draft = self._draft
         try:
             text = _editable_text(draft)
         except Exception as error:
-            return [widgets.HTML(data_report.message(plain_words(error), "warning"))]
+            return [lean.HTML(data_report.message(plain_words(error), "warning"))]
         rows = text.count("\n") + 3
         box = styled(widgets.Textarea(text, rows=rows, continuous_update=False), "rk-data-text")
-        numbers = widgets.HTML("<br>".join(map(str, range(1, rows + 1))))
+        numbers = lean.HTML("<br>".join(map(str, range(1, rows + 1))))
 
         def apply() -> None:
             name = draft.content.name.removesuffix(" (edited)") + " (edited)"
@@ -190,17 +190,17 @@ class DataWidget:
                 edited = afresh if afresh.table and _renamed(draft, afresh) else edited
             self._use(edited, "Edit")
 
-        sheet = styled(widgets.HBox([styled(numbers, "rk-data-lines"), box]), "rk-data-sheet")
+        sheet = styled(lean.HBox([styled(numbers, "rk-data-lines"), box]), "rk-data-sheet")
         return [sheet, _actions("Apply the changes", apply)]
 
     def _details(self) -> list[Any]:
-        form, report = ChoicesForm(self._panel.along, self._choose, self._complain), widgets.HTML()
+        form, report = ChoicesForm(self._panel.along, self._choose, self._complain), lean.HTML()
         back = _actions("Back to the data in use", lambda: self.show(self._series))
 
         def refresh() -> None:
             form.show(self._draft)
             report.value = data_report.details(self._draft)
-            back.layout.display = "none" if self._draft.series else None
+            set_visible(back, not self._draft.series)
 
         self._refresh_fold = refresh
         return [form.box, report, back]
@@ -213,7 +213,7 @@ def _primary(words: str, action: Callable[[], object]) -> Any:
 
 
 def _actions(words: str, action: Callable[[], object]) -> Any:
-    return styled(widgets.HBox([_primary(words, action)]), "rk-actions")
+    return styled(lean.HBox([_primary(words, action)]), "rk-actions")
 
 
 def _renamed(before: Draft, after: Draft) -> bool:

@@ -7,7 +7,7 @@ from typing import Any
 import ipywidgets as widgets
 
 from rkwidgets._checks import number
-from rkwidgets.ui import page
+from rkwidgets.ui import lean, page
 from rkwidgets.ui.controls import Changed, Control, Failed, Field, button, close_tree, styled
 from rkwidgets.ui.text import parse_number, to_html, to_plain
 
@@ -46,7 +46,7 @@ class EditableTable(Control):
 
     def build(self, changed: Changed, failed: Failed) -> Field:
         editor = _Editor(self, changed)
-        add = styled(widgets.HBox([button("Add a row", editor.add_blank_row)]), "rk-actions")
+        add = styled(lean.HBox([button("Add a row", editor.add_blank_row)]), "rk-actions")
         return Field(self.labelled(editor.grid, add, editor.status, wide=True), editor.show)
 
 
@@ -54,10 +54,10 @@ class _Editor:
     def __init__(self, table: EditableTable, changed: Changed) -> None:
         self.table, self.changed = table, changed
         self.rows: list[list[Any]] = []  # a text box for each column, then the remove button
-        self.headings = [widgets.HTML(f"<b>{to_html(words)}</b>") for words in (*table.columns, "")]
+        self.headings = [lean.HTML(f"<b>{to_html(words)}</b>") for words in (*table.columns, "")]
         template = f"repeat({len(table.columns)}, minmax(0, 1fr)) auto"
         self.grid = styled(widgets.GridBox(layout={"grid_template_columns": template}), "rk-cells")
-        self.status = widgets.HTML()
+        self.status = lean.HTML()
 
     def show(self, value: Rows) -> None:
         while len(self.rows) > len(value):
@@ -80,7 +80,7 @@ class _Editor:
 
     def _new_row(self) -> list[Any]:
         row = [
-            styled(widgets.Text(continuous_update=False, tooltip=to_plain(heading)), "rk-cell")
+            styled(lean.Text(continuous_update=False, tooltip=to_plain(heading)), "rk-cell")
             for heading in self.table.columns
         ]
         for box in row:

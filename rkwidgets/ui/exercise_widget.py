@@ -4,9 +4,7 @@ import inspect
 from collections.abc import Callable
 from typing import Any, Protocol
 
-import ipywidgets as widgets
-
-from rkwidgets.ui import page
+from rkwidgets.ui import lean, page
 from rkwidgets.ui.axes import frame
 from rkwidgets.ui.card import Card, plain_words, title_of
 from rkwidgets.ui.controls import button, styled
@@ -26,26 +24,24 @@ class Exercise(Card):
         self._ask, self._helps_shown, self._solved = ask, 0, False
         self.question = pose(ask, seed)
         super().__init__(title)
-        self._statement, self._prompt = widgets.HTML(), widgets.HTML()
-        self._verdict, self._help = widgets.HTML(), widgets.HTML()
-        self._name = widgets.Text(str(seed), placeholder="your name", continuous_update=False)
+        self._statement, self._prompt = lean.HTML(), lean.HTML()
+        self._verdict, self._help = lean.HTML(), lean.HTML()
+        self._name = lean.Text(str(seed), placeholder="your name", continuous_update=False)
         self._name.observe(lambda change: self._reseed(change.new), "value")
-        self._reply = widgets.Text(placeholder="your answer", continuous_update=False)
+        self._reply = lean.Text(placeholder="your answer", continuous_update=False)
         self._reply.observe(lambda change: change.new and self.check(change.new), "value")
         check = button("Check", lambda: self.check(self._reply.value))
         check.button_style = "primary"
         self._help_button = button("Hint", self.hint)
-        name_label = widgets.HTML('<span class="rk-label">Numbers for</span>')
+        name_label = lean.HTML('<span class="rk-label">Numbers for</span>')
         self._show_question()
         self.children = [
             self._heading,
             self._statement,
-            styled(
-                widgets.HBox([self._prompt, self._reply, check, self._help_button]), "rk-actions"
-            ),
+            styled(lean.HBox([self._prompt, self._reply, check, self._help_button]), "rk-actions"),
             self._verdict,
             self._help,
-            styled(widgets.HBox([name_label, self._name]), "rk-actions"),
+            styled(lean.HBox([name_label, self._name]), "rk-actions"),
         ]
 
     def check(self, reply: str | float) -> Verdict:

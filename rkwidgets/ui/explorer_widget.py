@@ -15,13 +15,11 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Self
 
-import ipywidgets as widgets
-
 from rkwidgets._checks import one_of
-from rkwidgets.ui import export, keeping, page
+from rkwidgets.ui import export, keeping, lean, page
 from rkwidgets.ui.axes import Frame, frame
 from rkwidgets.ui.card import Card, plain_words, title_of
-from rkwidgets.ui.controls import Control, Field, button, close_tree, styled
+from rkwidgets.ui.controls import Control, Field, button, close_tree, set_visible, styled
 from rkwidgets.ui.palette import with_colors
 from rkwidgets.ui.text import to_plain
 from rkwidgets.ui.view import View
@@ -66,14 +64,14 @@ class Explorer(Card):
         super().__init__(title)
         self._fields = {name: self._build(name) for name in controls}
         self._show_values(self._values)
-        self._control_box = styled(widgets.Box(), "rk-controls")
+        self._control_box = styled(lean.Box(), "rk-controls")
         self._control_box.children = [field.widget for field in self._fields.values()]
-        self._output, self._link = styled(widgets.HTML(), "rk-output"), widgets.HTML()
+        self._output, self._link = styled(lean.HTML(), "rk-output"), lean.HTML()
         self._keep_button = button("Keep this curve", self.keep, "Leave it there to compare with")
-        self._menu = widgets.Dropdown(tooltip="Take the results away")
+        self._menu = lean.Dropdown(tooltip="Take the results away")
         self._menu.observe(self._offer_download, "value")
         reset = button("Reset", self.reset, "Back to the start, without kept curves")
-        actions = widgets.HBox([self._keep_button, reset, self._menu, self._link])
+        actions = lean.HBox([self._keep_button, reset, self._menu, self._link])
         self._update()
         parts = [self._heading, self._control_box, self._output, styled(actions, "rk-actions")]
         self.children = parts
@@ -133,7 +131,7 @@ class Explorer(Card):
         except (OSError, TypeError):
             source = "The source of this function is not available."
         folded = f"<details><summary>The code</summary><pre>{html.escape(source)}</pre></details>"
-        self.children = [*self.children[:4], widgets.HTML(folded)]
+        self.children = [*self.children[:4], lean.HTML(folded)]
         return self
 
     def figure(self) -> Figure:
@@ -226,7 +224,7 @@ class Explorer(Card):
 
     def _refresh_actions(self) -> None:
         has_curves = any(map(keeping.curves, self._view.panels))
-        self._keep_button.layout.display = None if has_curves else "none"
+        set_visible(self._keep_button, has_curves)
         offers = (("Take away…", ""), *((_FORMATS[kind], kind) for kind in self._formats()))
         if offers != self._menu.options:
             self._menu.options = offers

@@ -60,6 +60,7 @@ def server(command, port, env=None, cwd=None):
             "JUPYTER_DATA_DIR": str(home / "data"),
             "JUPYTERLAB_SETTINGS_DIR": str(home / "settings"),
             "JUPYTERLAB_WORKSPACES_DIR": str(home / "workspaces"),
+            "PYTHONDONTWRITEBYTECODE": "",  # cache compiled modules, as on a student's computer
             "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]]),
         }
         with (home / "log").open("w") as log:
