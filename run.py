@@ -61,9 +61,10 @@ def fingerprint() -> str:
 
 def set_up(extra: str, unpinned: bool) -> None:
     """Install the project with this extra, unless that has been done already."""
-    python, entry = environment_python(), f"{fingerprint()} [{extra}]"
+    python, recipe = environment_python(), fingerprint()
+    entry = f"{recipe} [{extra}]"
     done = INSTALLED.read_text().splitlines() if INSTALLED.exists() and python.exists() else []
-    done = [line for line in done if line.startswith(fingerprint())]
+    done = [line for line in done if line.startswith(recipe)]
     if entry in done or (done and not extra):
         return
     if not done:

@@ -18,6 +18,12 @@ _MAX_STEPS = 200
 _CLOSE_AICC = 4.0  # Within this, a rival is at least e⁻² ≈ 1/7 as likely as the best.
 
 
+NO_REACTION = (
+    "The readings show no reaction: they are constant within their scatter. "
+    "If most of them do show a trend, look for a mistyped one."
+)
+
+
 class FitError(ValueError):
     """The data cannot give the parameters; the message says why."""
 
@@ -133,6 +139,12 @@ def rank(fits: Iterable[Fit]) -> Ranking:
         raise ValueError("fits must all be to the same readings: AICc cannot compare others.")
     best = ordered[0].aicc
     return Ranking(ordered, tuple(0.0 if fit.aicc == best else fit.aicc - best for fit in ordered))
+
+
+def beats_a_constant(unchanged: FloatArray, rss: float, dof: int) -> bool:
+    """Tell whether a curve leaves clearly less than `unchanged`, the residuals of a constant."""
+    gained = float(unchanged @ unchanged) - rss
+    return gained >= 1.5 * rss or gained * dof >= 12 * rss
 
 
 def least_squares(

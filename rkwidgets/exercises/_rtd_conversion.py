@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from rkwidgets import rtd, ui
+from rkwidgets.exercises._rtd_tracer import readings_view
 
 
 def _ideal_slips(k: float, tau: float) -> list[ui.Slip]:
@@ -82,7 +83,6 @@ def segregated_conversion(draw: ui.Draw) -> ui.Question:
     run = rtd.from_pulse(t, c, baseline=0)
     x = run.segregated(k, 2, c0)
     batch = ", ".join(f"{k * c0 * age / (1 + k * c0 * age):.4f}" for age in t[1:-1])
-    table = {"t (min)": ["C (mg/L)"]} | {f"{a:g}": [f"{b:g}"] for a, b in zip(t, c, strict=True)}
     return ui.Question(
         f"Droplets pass through a vessel without merging, and a pulse test on them gives these "
         f"readings. Inside them −r = kC_{{A}}², with k = {k:g} L/(mol min) and C_{{A0}} = {c0:g} "
@@ -105,7 +105,7 @@ def segregated_conversion(draw: ui.Draw) -> ui.Question:
         ],
         solution=f"At the four times with tracer, X = {batch}. Then ΣXC/ΣC = {x * c.sum():.4g}/"
         f"{c.sum():g} = {x:.4f}.",
-        view=ui.View(tables=[ui.Table(table, "Simulated readings")]),
+        view=readings_view(run),
     )
 
 

@@ -7,13 +7,19 @@ import numpy as np
 from rkwidgets import rtd, ui
 
 
+def readings_view(run: rtd.TracerRun) -> ui.View:
+    """Return a pulse test's readings as a table written across the page."""
+    columns = {f"{t:g}": [f"{c:g}"] for t, c in zip(run.t, run.c, strict=True)}
+    return ui.View(tables=[ui.Table({"t (min)": ["C (mg/L)"]} | columns, "Simulated readings")])
+
+
 def _pulse_test(draw: ui.Draw) -> tuple[rtd.TracerRun, ui.View]:
     """Return seven evenly spaced readings that start and end at zero, and their table."""
     t = draw.number(2, 6, 1) * np.arange(7)
     ranges = (4, 8), (9, 14), (5, 8), (2, 4), (1, 2)
     c = [0, *(draw.number(low, high, 1) for low, high in ranges), 0]
-    table = {"t (min)": ["C (mg/L)"]} | {f"{a:g}": [f"{b:g}"] for a, b in zip(t, c, strict=True)}
-    return rtd.from_pulse(t, c, baseline=0), ui.View(tables=[ui.Table(table, "Simulated readings")])
+    run = rtd.from_pulse(t, c, baseline=0)
+    return run, readings_view(run)
 
 
 @ui.exercise

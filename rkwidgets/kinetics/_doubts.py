@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rkwidgets._checks import FloatArray, numbers, warn
-from rkwidgets.fitting import Fit, FitError
+from rkwidgets.fitting import NO_REACTION, Fit, FitError, beats_a_constant
 
 _MOST_PROBED = 2000  # Readings. With more, refitting is slow and a false minimum is rare.
 
@@ -57,15 +57,11 @@ def require_change(
 ) -> None:
     """Refuse readings that a constant explains about as well as the curve does."""
     unchanged = y - (y.mean() if start is None else start)
-    constant_rss, rss = float(unchanged @ unchanged), float(misfit @ misfit)
-    if rss <= 0.4 * constant_rss or (constant_rss - rss) * max(t.size - 3, 1) >= 12 * rss:
+    if beats_a_constant(unchanged, float(misfit @ misfit), max(t.size - 3, 1)):
         return
     trend = float(np.corrcoef(t, y)[0, 1])
     if trend**2 * (t.size - 2) < 12 * (1 - trend**2):
-        raise FitError(
-            "The readings show no reaction: they are constant within their scatter. "
-            "If most of them do show a trend, look for a mistyped one."
-        )
+        raise FitError(NO_REACTION)
     way = "rise" if trend > 0 else "fall"
     if is_reactant and trend > 0:
         raise FitError(

@@ -9,6 +9,7 @@ from rkwidgets.rtd._run import TracerRun
 from rkwidgets.rtd._step import from_step
 
 if TYPE_CHECKING:
+    from rkwidgets.tables import Series
     from rkwidgets.tables._source import Source
 
 
@@ -61,8 +62,7 @@ def read_tracer(
         dates=dates,
         encoding=encoding,
     )
-    # With nothing subtracted yet, the analysis looks for a baseline of its own.
-    settled = 0.0 if data.baseline or baseline != "before" else None
+    settled = 0.0 if baseline_is_settled(data) else None
     if kind == "pulse":
         result = from_pulse(data.x, data.y, baseline=settled, rule=rule, tail=tail)
     else:
@@ -70,3 +70,8 @@ def read_tracer(
         result = from_step(data.x, data.y, baseline=settled, plateau=top, rule=rule, tail=tail)
     notes = (*data.report, *result.notes)
     return replace(result, baseline=data.baseline + result.baseline, notes=notes)
+
+
+def baseline_is_settled(data: "Series") -> bool:
+    """If the file had no readings before time zero, the analysis looks for its own baseline."""
+    return bool(data.baseline) or data.choices.get("baseline") != "before"

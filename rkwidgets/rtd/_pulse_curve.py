@@ -95,10 +95,10 @@ def back_to_time_zero(
 
 def without_dips(t: FloatArray, c: FloatArray, noise: float, notes: list[str]) -> FloatArray:
     """Cancel readings below the baseline against their neighbours, which keeps the area."""
-    widths = _readings.weights(t, "trapezoid", notes)
-    running = np.append(0, np.cumsum(widths * c))
     if c.min() >= 0:
         return c
+    widths = _readings.weights(t, "trapezoid", notes)
+    running = np.append(0, np.cumsum(widths * c))
     notes.append(
         f"The readings that dip below the baseline, {np.count_nonzero(c < 0)} in all, are averaged "
         "with their neighbours, so that E is never negative."

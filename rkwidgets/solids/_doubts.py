@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from rkwidgets._checks import FloatArray, warn
-from rkwidgets.fitting import Fit, FitError
+from rkwidgets.fitting import NO_REACTION, Fit, FitError, beats_a_constant
 
 
 def require_ends(t: FloatArray, mass: FloatArray, known: Mapping[str, float]) -> None:
@@ -31,12 +31,8 @@ def require_ends(t: FloatArray, mass: FloatArray, known: Mapping[str, float]) ->
 def require_reaction(y: FloatArray, best: Fit) -> None:
     """Refuse readings that a constant explains about as well as the best model does."""
     unchanged = y - (y.mean() if "start" in best.stderr else best.values["start"])
-    gained = float(unchanged @ unchanged) - best.rss
-    if gained < 1.5 * best.rss and gained * best.dof < 12 * best.rss:
-        raise FitError(
-            "The readings show no reaction: they are constant within their scatter. "
-            "If most of them do show a trend, look for a mistyped one."
-        )
+    if not beats_a_constant(unchanged, best.rss, best.dof):
+        raise FitError(NO_REACTION)
 
 
 def require_course(t: FloatArray, best: Fit) -> None:

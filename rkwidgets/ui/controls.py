@@ -300,6 +300,12 @@ def button(words: str, action: Callable[[], object], tooltip: str = "") -> Any:
     return result
 
 
+def primary_button(words: str, action: Callable[[], object]) -> Any:
+    result = button(words, action)
+    result.button_style = "primary"
+    return result
+
+
 def close_tree(widget: Any) -> None:
     """Close a widget and all its parts. ipywidgets holds on to each one until it is closed."""
     for child in getattr(widget, "children", ()):

@@ -15,7 +15,7 @@ from rkwidgets.tables._source import MAX_BYTES, fetch
 from rkwidgets.tables._table import Content
 from rkwidgets.ui import data_report, lean
 from rkwidgets.ui.card import plain_words
-from rkwidgets.ui.controls import Changed, button, close_tree, set_visible, styled
+from rkwidgets.ui.controls import Changed, button, close_tree, primary_button, set_visible, styled
 from rkwidgets.ui.data_choices import ChoicesForm
 from rkwidgets.ui.data_draft import Draft
 from rkwidgets.ui.data_panel import DataPanel
@@ -65,7 +65,12 @@ class DataWidget:
 
     def show(self, series: Series) -> None:
         self._adopt(Draft.of(series), series)
-        self._unfold("Details" if self._open == "Details" else "")
+        self._unfold(self._lasting_fold)
+
+    @property
+    def _lasting_fold(self) -> str:
+        """New data close any fold but Details, which goes on to describe them."""
+        return "Details" if self._open == "Details" else ""
 
     def _adopt(self, draft: Draft, series: Series) -> None:
         self._draft, self._series = draft, series
@@ -104,7 +109,7 @@ class DataWidget:
             self._complain(plain_words(error))
         else:
             draft = Draft(content, self._panel._start).read()
-            self._use(draft, "Details" if self._open == "Details" else "")
+            self._use(draft, self._lasting_fold)
 
     def _choose(self, key: str, value: Any) -> None:
         self._use(self._draft.choose(key, value, self._panel._start), "Details")
@@ -134,7 +139,7 @@ class DataWidget:
     def _uploaded(self, change: Any) -> None:
         if change.new:
             name = re.sub(r"[\r\n]", " ", change.new[0]["name"])
-            self._unfold("Details" if self._open == "Details" else "")
+            self._unfold(self._lasting_fold)
             self._read(lambda: Content(bytes(change.new[0]["content"]), name, name))
             self._renew_upload()
 
@@ -168,7 +173,7 @@ class DataWidget:
         def read() -> None:
             self._read(lambda: fetch(_typed_path(box.value)))
 
-        return [styled(lean.HBox([box, _primary("Read", read)]), "rk-data-path")]
+        return [styled(lean.HBox([box, primary_button("Read", read)]), "rk-data-path")]
 
     def _edit(self) -> list[Any]:
         draft = self._draft
@@ -206,14 +211,8 @@ class DataWidget:
         return [form.box, report, back]
 
 
-def _primary(words: str, action: Callable[[], object]) -> Any:
-    result = button(words, action)
-    result.button_style = "primary"
-    return result
-
-
 def _actions(words: str, action: Callable[[], object]) -> Any:
-    return styled(lean.HBox([_primary(words, action)]), "rk-actions")
+    return styled(lean.HBox([primary_button(words, action)]), "rk-actions")
 
 
 def _renamed(before: Draft, after: Draft) -> bool:

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 from rkwidgets.ui import lean, page
 from rkwidgets.ui.axes import frame
 from rkwidgets.ui.card import Card, plain_words, title_of
-from rkwidgets.ui.controls import button, styled
+from rkwidgets.ui.controls import button, primary_button, styled
 from rkwidgets.ui.question import Draw, Question, Verdict, pose
 from rkwidgets.ui.text import to_html, to_plain
 
@@ -30,8 +30,7 @@ class Exercise(Card):
         self._name.observe(lambda change: self._reseed(change.new), "value")
         self._reply = lean.Text(placeholder="your answer", continuous_update=False)
         self._reply.observe(lambda change: change.new and self.check(change.new), "value")
-        check = button("Check", lambda: self.check(self._reply.value))
-        check.button_style = "primary"
+        check = primary_button("Check", lambda: self.check(self._reply.value))
         self._help_button = button("Hint", self.hint)
         name_label = lean.HTML('<span class="rk-label">Numbers for</span>')
         self._show_question()

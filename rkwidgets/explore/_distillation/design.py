@@ -6,7 +6,15 @@ from rkwidgets import ui
 from rkwidgets.distillation import Column, Solution
 from rkwidgets.explore._distillation import simple_column as simple
 from rkwidgets.explore._distillation.drawing import HEIGHT, drawn_column
-from rkwidgets.explore._distillation.shared import SYSTEMS, THERMO, UNITS, Units, stage_axis
+from rkwidgets.explore._distillation.shared import (
+    LIQUID,
+    SYSTEMS,
+    THERMO,
+    UNITS,
+    VAPOUR,
+    Units,
+    stage_axis,
+)
 
 
 @ui.explorer(
@@ -101,8 +109,8 @@ def _profile(kind: str, column: Column, solved: Solution, units: Units) -> ui.Pa
     else:
         axis, title = ui.Axis("Flow", units.flow, low=0), "Flows from stage to stage"
         lines = [
-            ui.Line(solved.L[:-1] / units.flow_size, j[:-1], label="liquid, L", color=5),
-            ui.Line(solved.V[1:] / units.flow_size, j[1:], label="vapour, V", color=4),
+            ui.Line(solved.L[:-1] / units.flow_size, j[:-1], label="liquid, L", color=LIQUID),
+            ui.Line(solved.V[1:] / units.flow_size, j[1:], label="vapour, V", color=VAPOUR),
         ]
     feed = ui.HLine(column.feeds[0].stage, label="feed")
     return ui.Panel([*lines, feed], axis, stage_axis(column.stages), title, HEIGHT - 40)

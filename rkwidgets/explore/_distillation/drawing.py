@@ -4,7 +4,7 @@ import numpy as np
 
 from rkwidgets import ui
 from rkwidgets.distillation import Column, Solution
-from rkwidgets.explore._distillation.shared import Units
+from rkwidgets.explore._distillation.shared import LIQUID, VAPOUR, Units
 from rkwidgets.explore._distillation.simple_column import Cut
 from rkwidgets.ui import format_number as shown
 from rkwidgets.ui.marks import Mark
@@ -12,7 +12,6 @@ from rkwidgets.ui.marks import Mark
 HEIGHT = 290
 _LEFT, _RIGHT, _TOP, _FOOT = 3.3, 5.1, 8.3, 1.7
 _EXCHANGER, _EDGE = 6.6, 12.6
-_LIQUID, _VAPOUR = 5, 4
 
 
 def drawn_column(column: Column, solved: Solution, cut: Cut, units: Units) -> ui.Panel:
@@ -60,14 +59,14 @@ def drawn_column(column: Column, solved: Solution, cut: Cut, units: Units) -> ui
             width=1.5,
             color="ink",
         ),
-        ui.Line([middle, middle, x - radius], [top, high, high], width=width(V[1]), color=_VAPOUR),
-        ui.Line([x, x], [high - radius, returned], width=width(L[0]), color=_LIQUID),
-        ui.Arrow(x, returned, _RIGHT + 0.2, returned, width(L[0]), color=_LIQUID),
+        ui.Line([middle, middle, x - radius], [top, high, high], width=width(V[1]), color=VAPOUR),
+        ui.Line([x, x], [high - radius, returned], width=width(L[0]), color=LIQUID),
+        ui.Arrow(x, returned, _RIGHT + 0.2, returned, width(L[0]), color=LIQUID),
         ui.Line(
             [leaves[0], x + 1],
             [leaves[1], returned],
             width=width(column.distillate),
-            color=_VAPOUR if partial else _LIQUID,
+            color=VAPOUR if partial else LIQUID,
         ),
         ui.Arrow(
             x + 1,
@@ -75,12 +74,12 @@ def drawn_column(column: Column, solved: Solution, cut: Cut, units: Units) -> ui
             _EDGE,
             returned,
             width(column.distillate),
-            color=_VAPOUR if partial else _LIQUID,
+            color=VAPOUR if partial else LIQUID,
         ),
-        ui.Line([middle, middle, x - radius], [foot, low, low], width=width(L[-2]), color=_LIQUID),
-        ui.Line([x, x], [low + radius, boiled], width=width(V[-1]), color=_VAPOUR),
-        ui.Arrow(x, boiled, _RIGHT + 0.2, boiled, width(V[-1]), color=_VAPOUR),
-        ui.Arrow(x + radius, low, _EDGE, low, width(L[-1]), color=_LIQUID),
+        ui.Line([middle, middle, x - radius], [foot, low, low], width=width(L[-2]), color=LIQUID),
+        ui.Line([x, x], [low + radius, boiled], width=width(V[-1]), color=VAPOUR),
+        ui.Arrow(x, boiled, _RIGHT + 0.2, boiled, width(V[-1]), color=VAPOUR),
+        ui.Arrow(x + radius, low, _EDGE, low, width(L[-1]), color=LIQUID),
         ui.Arrow(
             0.2, entry, (_LEFT if entry > low else middle) - 0.2, entry, width(fed), color="grey"
         ),

@@ -48,6 +48,7 @@ THERMO = ui.Choice(
         "depriester": "DePriester charts",
     },
 )
+LIQUID, VAPOUR = 5, 4  # colours
 NAMES = ("propane", "n-butane", "n-pentane")
 
 

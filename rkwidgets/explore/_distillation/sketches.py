@@ -4,13 +4,12 @@ import numpy as np
 
 from rkwidgets import ui
 from rkwidgets._checks import FloatArray
-from rkwidgets.explore._distillation.shared import Units
+from rkwidgets.explore._distillation.shared import LIQUID, VAPOUR, Units
 from rkwidgets.ui import format_number as shown
 from rkwidgets.ui.marks import Mark
 
 _HEIGHT = 235
 _ROWS = np.arange(4.5, 0, -1)
-_LIQUID, _VAPOUR = 5, 4
 
 
 def five_stages(T: FloatArray, L: FloatArray, V: FloatArray, j: int, units: Units) -> ui.Panel:
@@ -18,21 +17,21 @@ def five_stages(T: FloatArray, L: FloatArray, V: FloatArray, j: int, units: Unit
     T, L, V = units.degrees(T), L / units.flow_size, V / units.flow_size
     marks: list[Mark] = [
         ui.Bars(_ROWS, 5.6, 0.46, 2.4, True, color="grey", opacity=0.18),
-        ui.Bars(_ROWS[j], 5.6, 0.46, 2.4, True, color=_VAPOUR, opacity=0.3),
+        ui.Bars(_ROWS[j], 5.6, 0.46, 2.4, True, color=VAPOUR, opacity=0.3),
         ui.Arrow(1.5, _ROWS[2], 2.3, _ROWS[2], color="grey"),
         ui.Text(1.5, _ROWS[2], f"F_{{3}} = {shown(2 * L[4])}", "right", (-5, 0)),
     ]
     for row, symbol in ((0, "U_{1}"), (4, "L_{5}")):
-        marks.append(ui.Arrow(5.6, _ROWS[row], 6.4, _ROWS[row], color=_LIQUID))
+        marks.append(ui.Arrow(5.6, _ROWS[row], 6.4, _ROWS[row], color=LIQUID))
         marks.append(ui.Text(6.4, _ROWS[row], f"{symbol} = {shown(L[4])}", "left", (8, 0)))
     for k, y in enumerate(_ROWS.tolist()):
         name = {0: "1, condenser", 4: "5, reboiler"}.get(k, str(k + 1))
         marks.append(ui.Text(4, y, f"{name}: {T[k]:.0f} {units.temperature}"))
         if k < 4:
             marks += [
-                ui.Arrow(3.6, y - 0.77, 3.6, y - 0.28, color=_VAPOUR),
+                ui.Arrow(3.6, y - 0.77, 3.6, y - 0.28, color=VAPOUR),
                 ui.Text(3.6, y - 0.5, f"V_{{{k + 2}}} = {shown(V[k + 1], 4)}", "right", (-9, 0)),
-                ui.Arrow(4.4, y - 0.23, 4.4, y - 0.72, color=_LIQUID),
+                ui.Arrow(4.4, y - 0.23, 4.4, y - 0.72, color=LIQUID),
                 ui.Text(4.4, y - 0.5, f"L_{{{k + 1}}} = {shown(L[k], 4)}", "left", (9, 0)),
             ]
     return _drawing(marks, f"The column; flows in {units.flow}")
@@ -43,7 +42,7 @@ def matrix(
 ) -> ui.Panel:
     """Draw the bands below, on and above the diagonal, and the right side, with row j marked."""
     marks: list[Mark] = [
-        ui.Bars(_ROWS[j], 8.2, 0.7, 0, True, color=_VAPOUR, opacity=0.25),
+        ui.Bars(_ROWS[j], 8.2, 0.7, 0, True, color=VAPOUR, opacity=0.25),
         ui.Text(6.75, _ROWS[2], "="),
     ]
     for edge, inward in ((0, 1), (5.8, -1), (5.95, 1), (6.5, -1), (7, 1), (8.2, -1)):

@@ -9,7 +9,7 @@ import numpy as np
 from rkwidgets import ui
 from rkwidgets._checks import FloatArray
 from rkwidgets.distillation import Pass
-from rkwidgets.explore._distillation.shared import NAMES, Units, stage_axis
+from rkwidgets.explore._distillation.shared import LIQUID, NAMES, VAPOUR, Units, stage_axis
 
 STAGES = np.arange(1, 6)
 
@@ -71,7 +71,7 @@ def _tear(at: Place) -> Step:
         f"L_{{{j + 1}}} = {_n(below)} − 0 + {_n(L[j] - below)} = {_n(L[j])} {flow}",
         columns,
         [f"L ({flow})"],
-        [*_curve(L, "liquid, L", 5), *_curve(V, "vapour, V", 4)],
+        [*_curve(L, "liquid, L", LIQUID), *_curve(V, "vapour, V", VAPOUR)],
         ui.Axis("Flow", flow, low=0),
     )
 
@@ -105,9 +105,9 @@ def _coefficients(at: Place) -> Step:
         {"A": A, "B": B, "C": C, "D": D},
         ["A", "B", "C", "D"],
         [
-            *_curve(A, "A: from above", 5),
+            *_curve(A, "A: from above", LIQUID),
             *_curve(-B, "−B: leaving", 3),
-            *_curve(C, "C: from below", 4),
+            *_curve(C, "C: from below", VAPOUR),
         ],
         ui.Axis("Coefficient", at.units.flow, low=0),
     )
@@ -184,7 +184,7 @@ def _vapour_flows(at: Place) -> Step:
         worked,
         {f"h ({unit})": h, f"H ({unit})": H, "old V": old, "new V": V},
         ["new V"],
-        [*_curve(old, "old", 4, old=True), *_curve(V, "new", 4)],
+        [*_curve(old, "old", VAPOUR, old=True), *_curve(V, "new", VAPOUR)],
         ui.Axis("Vapour flow, V", flow, low=0),
     )
 
@@ -200,7 +200,7 @@ def _errors(at: Place) -> Step:
         f"{ui.format_number(by_T[j], 2)} %",
         {"ΔT/T in kelvin (%)": by_T, "ΔV/V (%)": by_V},
         ["ΔT/T in kelvin (%)", "ΔV/V (%)"],
-        [ui.VLine(0), *_curve(by_T, "T", 3), *_curve(by_V, "V", 4)],
+        [ui.VLine(0), *_curve(by_T, "T", 3), *_curve(by_V, "V", VAPOUR)],
         ui.Axis("Change in this pass", "%"),
     )
 

@@ -11,6 +11,7 @@ import numpy as np
 from rkwidgets import rtd, ui
 from rkwidgets._checks import CourseWarning, FloatArray, warn
 from rkwidgets.fitting import FitError
+from rkwidgets.rtd._files import baseline_is_settled
 
 if TYPE_CHECKING:
     from rkwidgets.tables import Series
@@ -78,8 +79,7 @@ def analyse(
     """Return the analysed run, or a view of the bare readings if it cannot be analysed."""
     is_step = kind == "step" or (kind == "auto" and _ends_high(data.y))
     options: dict[str, Any] = {"rule": rule, "tail": "exponential" if tail else "none"}
-    # Where the file had no readings before time zero, the analysis looks for its own baseline.
-    if data.baseline or data.choices.get("baseline") != "before":
+    if baseline_is_settled(data):
         options["baseline"] = 0
     if is_step and plateau is not None:
         options["plateau"] = plateau

@@ -7,9 +7,10 @@ import numpy as np
 
 from rkwidgets import rtd, ui
 from rkwidgets._checks import FloatArray
+from rkwidgets.rtd._dispersion import OPEN_ENDS
 
 DISPERSION, TANKS, PLUG, MIXED, LAMINAR, SEGREGATED, MAXIMUM_MIXEDNESS, COMPARTMENTS = range(8)
-BOUNDARIES = ("closed-closed", "open-closed", "open-open")
+BOUNDARIES = tuple(OPEN_ENDS)
 
 PECLET = ui.Slider(
     "Péclet number",

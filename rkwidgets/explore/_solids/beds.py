@@ -8,8 +8,6 @@ from rkwidgets.explore._solids import flows, shared
 from rkwidgets.explore._solids.shared import CONTROL, FEED_RATE, FEED_TABLE, LECTURE_FEED, Rows
 from rkwidgets.ui.marks import Mark
 
-_COMPARED = ("plug", "dispersed", "tanks", "mixed", "bypass")
-
 
 @ui.explorer(
     holdup=ui.Slider(
@@ -32,7 +30,7 @@ def solids_flow(
 ) -> ui.View:
     """One bed, five ways for the solid to flow."""
     particles, sizes = shared.typed_solid(feed, control)
-    patterns = {name: flows.flow_of(name, peclet, tanks, bypass, dead) for name in _COMPARED}
+    patterns = flows.models(peclet, tanks, bypass, dead)
     residence_time = 60 * holdup / feed_rate
     conversions = {
         name: _conversion(particles, sizes, flow, residence_time) for name, flow in patterns.items()
@@ -79,7 +77,7 @@ def solids_design(
     feed: Rows = LECTURE_FEED,
 ) -> ui.View:
     """The bed for a target conversion."""
-    flow = flows.flow_of(pattern, peclet, tanks, bypass, dead)
+    flow = flows.models(peclet, tanks, bypass, dead)[pattern]
     particles, sizes = shared.typed_solid(feed, control)
     return design_view(particles, sizes, pattern, flow, target, feed_rate, bulk_density)
 

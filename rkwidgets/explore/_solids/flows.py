@@ -49,16 +49,15 @@ PARAMETERS = {
 }
 
 
-def flow_of(pattern: str, peclet: float, tanks: int, bypass: float, dead: float) -> rtd.FlowModel:
-    """The named pattern, with a space time of 1."""
-    flows = {
+def models(peclet: float, tanks: int, bypass: float, dead: float) -> dict[str, rtd.FlowModel]:
+    """Each pattern by name, with a space time of 1, in the order in which they are compared."""
+    return {
         "plug": rtd.PlugFlow(),
-        "mixed": rtd.MixedFlow(),
         "dispersed": rtd.Dispersion(peclet),
         "tanks": rtd.TanksInSeries(tanks),
+        "mixed": rtd.MixedFlow(),
         "bypass": rtd.BypassDeadZone(bypass, dead),
     }
-    return flows[pattern]
 
 
 def line(pattern: str, x: FloatArray, y: FloatArray) -> ui.Line:

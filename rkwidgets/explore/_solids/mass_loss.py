@@ -12,6 +12,7 @@ from rkwidgets.solids._core import feed_conversion
 from rkwidgets.solids._isothermal import temperature_record, warn_of_ramp
 from rkwidgets.tables import Series
 from rkwidgets.ui.marks import Color, Mark
+from rkwidgets.ui.text import format_estimate
 
 _DATA = ui.DataPanel(
     "Mass or conversion against time",
@@ -145,7 +146,7 @@ def _results(fit: solids.ControlFit, unit: str) -> list[ui.Result]:
 def _ranking(fit: solids.ControlFit, unit: str) -> ui.Table:
     def cell(model: Fit, step: str) -> str:
         error = model.stderr.get(step)
-        return "" if error is None else ui.Result("", model.values[step], error=error).text
+        return "" if error is None else format_estimate(model.values[step], error)
 
     models, suffix = fit.ranking.fits, f" ({unit})" if unit else ""
     columns = {

@@ -61,7 +61,7 @@ def sieve_analysis(
     unit = "mm" if scale in ("US", "Tyler") else ui.literal(data.x_unit)
     d10, median, d90 = feed.percentile([10, 50, 90]).tolist()
     particle = solids.Particle(median, film, ash, reaction)
-    flow = flows.flow_of(pattern, peclet, tanks, bypass, dead).stretched(residence_time)
+    flow = flows.models(peclet, tanks, bypass, dead)[pattern].stretched(residence_time)
     result = solids.conversion_by_size(particle, flow, feed)
 
     size_axis = ui.Axis("Size", unit, log=True)
